@@ -1,0 +1,38 @@
+"""Derive, typeset and evaluate the optical coefficients of photoexcited depth profiles.
+
+The names in ``__all__`` are the public interface; modules that start with an underscore are private.
+"""
+
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING as _TYPE_CHECKING
+
+from symoptics._base.errors import SymopticsError, SymopticsWarning
+from symoptics._base.version import __version__
+
+if _TYPE_CHECKING:
+    from symoptics._api.derivation import Derivation, derive
+
+# Loaded on first use, so that `symoptics --help` waits for neither SymPy nor Numba.
+_HOMES = {
+    "Derivation": "_api.derivation",
+    "derive": "_api.derivation",
+}
+
+__all__ = [
+    "Derivation",
+    "SymopticsError",
+    "SymopticsWarning",
+    "__version__",
+    "derive",
+]
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'symoptics' has no attribute {name!r}")
+    globals()[name] = value = getattr(_import_module(f"symoptics.{_HOMES[name]}"), name)
+    return value
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

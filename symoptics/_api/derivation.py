@@ -1,0 +1,89 @@
+"""`derive`, and the derivation that it returns."""
+
+from functools import cached_property, lru_cache
+from typing import TYPE_CHECKING, Any
+
+import sympy as sp
+
+from symoptics._base.errors import unknown
+from symoptics._base.inputs import exact_point
+from symoptics._base.results import Coefficients
+from symoptics._profiles.profile import Profile, make_profile
+from symoptics._waves.maxwell import POLARIZATIONS
+
+if TYPE_CHECKING:
+    from symoptics._evaluation.evaluator import Evaluator
+
+
+def derive(profile: str | sp.Expr, *, polarization: str = "s", absorption: str | None = None) -> "Derivation":
+    """Solve the probe's wave equation for a depth profile.
+
+    `profile` is a built-in name, or a shape in `u` or `x`, as text or in SymPy; its other names become shape
+    parameters. With `absorption` ("linear" or "two_photon") it is instead a response law in `E`, the absorbed
+    energy density, from which the shape is derived.
+    """
+    if polarization not in POLARIZATIONS:
+        raise unknown("polarization", polarization, POLARIZATIONS)
+    reusable = isinstance(profile, str | sp.Expr) and isinstance(absorption, str | None)
+    return (_derive if reusable else _derive.__wrapped__)(profile, polarization, absorption)
+
+
+@lru_cache(maxsize=64)
+def _derive(profile: str | sp.Expr, polarization: str, absorption: str | None) -> "Derivation":
+    return Derivation(profile, make_profile(profile, absorption), polarization)
+
+
+class Derivation:
+    """The exact solution for one profile and polarization. Get one from `derive`; its parts are made on first use."""
+
+    def __init__(self, given: str | sp.Expr, profile: Profile, polarization: str) -> None:
+        self._given = given
+        self._profile = profile
+        self._polarization = polarization
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _derive, (self._given, self._polarization, self._profile.absorption)
+
+    @property
+    def name(self) -> str:
+        """The profile's name or formula."""
+        return self._profile.name
+
+    @property
+    def polarization(self) -> str:
+        return self._polarization
+
+    @property
+    def shape(self) -> sp.Expr:
+        """The permittivity is eps + deps·shape."""
+        return self._profile.shape
+
+    @property
+    def parameters(self) -> tuple[str, ...]:
+        """The names of the shape parameters, in alphabetical order."""
+        return self._profile.parameter_names
+
+    @property
+    def surface_gain(self) -> sp.Expr | None:
+        """The surface photoconductivity over χ_F·F; None unless the profile comes from a response law that has a χ_F."""
+        return self._profile.surface_gain
+
+    def evaluate(self, /, **inputs: Any) -> Coefficients:
+        """The coefficients from compiled code, for `kappa`, `eps`, `deps`, `n1=1`, `beta=0` and the shape parameters.
+
+        Arrays broadcast. A point of an array that cannot be computed is NaN, and one warning says why; a bad scalar
+        raises an error.
+        """
+        return self._evaluator(inputs)
+
+    @cached_property
+    def _evaluator(self) -> "Evaluator":
+        from symoptics._evaluation.evaluator import Evaluator
+
+        return Evaluator(self._profile, self._polarization)
+
+    def reference(self, /, dps: int = 30, **inputs: Any) -> Coefficients:
+        """The coefficients at one point, as mpmath numbers that are right to `dps` digits."""
+        from symoptics._waves.arbiter import integrate
+
+        return integrate(self._profile, self._polarization, exact_point(inputs, self.parameters, dps), dps)

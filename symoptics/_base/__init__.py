@@ -1,0 +1,1 @@
+"""What every stage shares, free of SymPy and Numba: errors, inputs, results, files."""

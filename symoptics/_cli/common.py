@@ -1,0 +1,62 @@
+"""The options and the output that the commands share."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+import click
+
+from symoptics._base.errors import InputError
+from symoptics._base.files import write_atomically
+
+Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
+_EXTENSIONS = {".txt": "text", ".tex": "latex", ".pdf": "latex", ".json": "json", ".csv": "csv"}
+
+
+def stacked(*decorators: Decorator) -> Decorator:
+    def apply(function: Callable[..., Any]) -> Callable[..., Any]:
+        for decorator in reversed(decorators):
+            function = decorator(function)
+        return function
+
+    return apply
+
+
+model_options = stacked(
+    click.option("--polarization", type=click.Choice(["s", "p"]), default="s", show_default=True),
+    click.option(
+        "--absorption",
+        type=click.Choice(["linear", "two_photon"]),
+        help="Read the profile as a response law in E, the energy density absorbed in this way.",
+    ),
+)
+
+
+def output_options(*formats: str) -> Decorator:
+    """Gives a command the arguments `output` and `format_name`."""
+    return stacked(
+        click.option(
+            "-o", "--output", type=click.Path(dir_okay=False, path_type=Path), help="Write here, not to the screen."
+        ),
+        click.option(
+            "--format", "format_name", type=click.Choice(formats), help="By default, follows the extension of -o."
+        ),
+    )
+
+
+def chosen_format(format_name: str | None, output: Path | None, formats: Sequence[str]) -> str:
+    """The format asked for, else that of the output's extension, else the first. Call it before any long work."""
+    if output is not None and not output.parent.is_dir():
+        raise InputError(f"cannot write {str(output)!r}: there is no such folder")
+    chosen = format_name or (_EXTENSIONS.get(output.suffix.lower()) if output else None) or formats[0]
+    if chosen not in formats:
+        raise InputError(f"this command cannot write {chosen}; it writes {', '.join(formats)}")
+    return chosen
+
+
+def deliver(text: str, output: Path | None) -> None:
+    text = text if text.endswith("\n") else text + "\n"
+    if output is None:
+        click.echo(text, nl=False)
+    else:
+        write_atomically(output, text)

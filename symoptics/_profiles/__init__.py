@@ -1,0 +1,1 @@
+"""Depth profiles, from the physics of the pump or from a formula."""

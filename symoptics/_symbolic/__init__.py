@@ -1,0 +1,1 @@
+"""The vocabulary of a derivation: symbols, the one square root, and steps."""

@@ -1,0 +1,43 @@
+"""The one square root, in SymPy."""
+
+from typing import Any
+
+import mpmath as mp
+import sympy as sp
+
+from symoptics._base.roots import wave_root
+
+
+class WaveRoot(sp.Function):
+    """The root of a permittivity that defines a wave: its cut is the negative imaginary axis."""
+
+    nargs = 1
+    _imp_ = staticmethod(wave_root)  # what lambdify calls, for NumPy and mpmath alike
+
+    @classmethod
+    def eval(cls, z: sp.Expr) -> sp.Expr | None:
+        if not z.is_number:
+            return None
+        signs = [part.is_negative for part in z.as_real_imag()]
+        if all(signs):
+            return -sp.sqrt(z)
+        return sp.sqrt(z) if False in signs else None
+
+    def fdiff(self, argindex: int = 1) -> sp.Expr:
+        return 1 / (2 * self)
+
+    def _eval_power(self, exponent: sp.Expr) -> sp.Expr | None:
+        return self.args[0] ** (exponent / 2) if exponent.is_even else None
+
+    def _eval_evalf(self, prec: int) -> sp.Expr | None:
+        if not self.args[0].is_number:
+            return None
+        with mp.workprec(prec + 10):
+            return sp.Expr._from_mpmath(wave_root(mp.mpmathify(self.args[0]._to_mpmath(prec + 10))), prec)
+
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
+        root = rf"\sqrt{{{printer._print(self.args[0])}}}"
+        return root if exp is None else rf"\left({root}\right)^{{{exp}}}"
+
+    def _pretty(self, printer: Any) -> Any:
+        return printer._print(sp.Pow(self.args[0], sp.S.Half, evaluate=False))

@@ -1,0 +1,25 @@
+"""The symbols of the model.
+
+They carry no assumptions, so that `expression.subs({"kappa": 0.1})` and a user's own `Symbol("kappa")` match them.
+"""
+
+from collections.abc import Iterable
+
+import sympy as sp
+
+from symoptics._symbolic.root import WaveRoot
+
+x, u = sp.symbols("x u")
+kappa, eps, deps, n1, beta, eta, eta1 = sp.symbols("kappa eps deps n1 beta eta eta1")
+f_sat, f_tpa = sp.symbols("f_sat f_tpa")
+
+MODEL = (x, u, kappa, eps, deps, n1, beta, eta, eta1)
+ROOTS = {eta: WaveRoot(eps - beta**2), eta1: sp.sqrt(n1**2 - beta**2)}
+
+
+def fresh(name: str, taken: Iterable[sp.Symbol]) -> sp.Symbol:
+    """A symbol for a named quantity, with a tilde or two (`atilde`) if a shape parameter has the name already."""
+    names = {symbol.name for symbol in taken}
+    stem, mark, subscript = name.partition("_")
+    candidates = (stem + "tilde" * count + mark + subscript for count in range(len(names) + 1))
+    return sp.Symbol(next(candidate for candidate in candidates if candidate not in names))

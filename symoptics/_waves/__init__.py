@@ -1,0 +1,1 @@
+"""Maxwell's equations for the probe, their boundary conditions, and their direct integration."""
