@@ -12,6 +12,7 @@ from symoptics._profiles.rational import RationalShape, y
 from symoptics._symbolic.symbols import u, x
 
 NO_DECAY = "the shape does not decay: it must vanish with depth, and faster than 1/x"
+SEARCH_DEPTH = 1e6  # a buried layer is found down to this many attenuation lengths
 _TRIALS = (0.3, 2.7, -0.3, -2.7)
 
 
