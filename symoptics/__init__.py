@@ -11,11 +11,13 @@ from symoptics._base.version import __version__
 
 if _TYPE_CHECKING:
     from symoptics._api.derivation import Derivation, derive
+    from symoptics._lab.convert import from_lab
 
 # Loaded on first use, so that `symoptics --help` waits for neither SymPy nor Numba.
 _HOMES = {
     "Derivation": "_api.derivation",
     "derive": "_api.derivation",
+    "from_lab": "_lab.convert",
 }
 
 __all__ = [
@@ -24,6 +26,7 @@ __all__ = [
     "SymopticsWarning",
     "__version__",
     "derive",
+    "from_lab",
 ]
 
 

@@ -1,0 +1,67 @@
+"""`symoptics evaluate`: the optical coefficients for laboratory parameters."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from symoptics._base.errors import InputError, VerificationError
+from symoptics._cli.common import chosen_format, deliver, model_options, output_options
+from symoptics._cli.laboratory import check_destinations, laboratory_options, plot_option, sweep
+
+if TYPE_CHECKING:
+    from symoptics._api.derivation import Derivation
+
+FORMATS = ("text", "csv", "json", "latex")
+
+
+@click.command("evaluate")
+@click.argument("profile")
+@model_options
+@laboratory_options
+@click.option("--explain", is_flag=True, help="Also print the derived solution, and compare the numbers with mpmath.")
+@plot_option
+@output_options(*FORMATS)
+def command(
+    profile: str,
+    polarization: str,
+    absorption: str | None,
+    assignments: tuple[str, ...],
+    explain: bool,
+    plot: Path | None,
+    output: Path | None,
+    format_name: str | None,
+    **laboratory: Any,
+) -> None:
+    """Compute r, t and Sigma for laboratory parameters.
+
+    Any value may be a range, START:STOP:COUNT, or a list, "1, 3, 10", followed by its unit. Several of them give
+    every combination.
+    """
+    check_destinations(output, plot, laboratory["material"])
+    format_name = chosen_format(format_name, output, FORMATS)
+    if explain and format_name != "text":
+        raise InputError(f"--explain writes text, not {format_name}")
+    from symoptics._api.derivation import derive
+    from symoptics._lab.report import agreement, coefficient_table, render
+
+    derivation = derive(profile, polarization=polarization, absorption=absorption)
+    points = sweep(derivation._profile, assignments, laboratory)
+    result = derivation.evaluate(**points.inputs)
+    table = coefficient_table(derivation, points, result)
+    text, agrees = render(table, points, format_name), True
+    if explain:
+        comparison, agrees = agreement(derivation, points, result)
+        text = f"{_solution(derivation)}\n\nFrom the compiled evaluator\n\n{text}\n{comparison}"
+    if plot is not None:
+        from symoptics._plots.coefficients import draw_coefficients
+        from symoptics._plots.saving import save
+
+        save(draw_coefficients(table, points), plot)
+    deliver(text, output)
+    if not agrees:
+        raise VerificationError("the compiled evaluator and mpmath differ by more than the estimated error allows")
+
+
+def _solution(derivation: "Derivation") -> str:
+    return str(derivation)

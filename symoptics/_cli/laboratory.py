@@ -1,0 +1,101 @@
+"""The options for laboratory parameters, named like the keywords of `from_lab`.
+
+A command takes them as `**laboratory`, with the `--set` values as `assignments`, and calls `sweep`.
+"""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from symoptics._base.errors import InputError, quoted
+from symoptics._cli.common import Decorator, stacked
+
+if TYPE_CHECKING:
+    from symoptics._lab.sweep import Sweep
+    from symoptics._profiles.profile import Profile
+
+PLOT_FORMATS = (".png", ".pdf", ".svg")
+
+
+def flag(keyword: str) -> str:
+    return "--fluence" if keyword == "F" else "--" + keyword.replace("_", "-")
+
+
+def _option(keyword: str, metavar: str, text: str, *aliases: str) -> Decorator:
+    return click.option(flag(keyword), *aliases, keyword, metavar=metavar, help=text)
+
+
+sample_options = stacked(
+    _option("pump_depth", "LENGTH", 'The pump attenuation length, such as "220 nm".'),
+    _option("angle", "ANGLE", 'The angle of incidence, such as "45 deg". Normal by default.'),
+    _option("n1", "N", "The index of the incident medium; 1 by default."),
+    _option("index", "N", "The equilibrium medium as a complex index,"),
+    _option("eps", "N", "or as a permittivity,"),
+    _option("material", "FILE", "or from a refractiveindex.info YAML file,"),
+    _option("sigma", "SIGMA", 'or as a conductivity, such as "240+350j S/cm",'),
+    _option("eps_background", "N", "and the permittivity that it adds to."),
+    click.option("--set", "assignments", multiple=True, metavar="NAME=VALUE", help="A shape parameter: f_sat=5."),
+)
+
+laboratory_options = stacked(
+    _option("preset", "NAME", "A row of the paper's Table I, such as K3C60. Other options override it."),
+    _option("frequency", "PROBE", 'THz, meV, cm^-1 or a wavelength: "1.58 THz", "0.5:3:200 THz".', "--wavelength"),
+    sample_options,
+    _option("delta_sigma", "SIGMA", "The excitation as a surface photoconductivity,"),
+    _option("delta_eps", "N", "or as a surface change of permittivity,"),
+    _option("chi_F", "CHI", 'or as a photosusceptibility, such as "50 (S/cm)/(mJ/cm^2)",'),
+    _option("F", "FLUENCE", 'and the pump fluence, such as "3 mJ/cm^2".', "--F"),
+    _option("F_sat", "FLUENCE", "Sets f_sat = F/F_sat."),
+    _option("F_TPA", "FLUENCE", "Sets f_tpa = F/F_TPA. Negative for a saturable absorber."),
+    _option("plasma_frequency", "RATE", "The excitation of a Drude metal with this plasma frequency,"),
+    _option("gamma", "RATE", "whose scattering rate goes from this"),
+    _option("gamma_sat", "RATE", "to this,"),
+    _option("F_gamma", "FLUENCE", "and is half way at this fluence."),
+)
+
+plot_option = click.option(
+    "--plot", type=click.Path(dir_okay=False, path_type=Path), help="Draw the results to this PNG, PDF or SVG file."
+)
+
+
+def assigned(assignments: Sequence[str]) -> dict[str, str]:
+    """The text of each `--set NAME=VALUE`, by name."""
+    values: dict[str, str] = {}
+    for assignment in assignments:
+        name, _, value = (part.strip() for part in assignment.partition("="))
+        if not name or not value:
+            raise InputError(f"--set takes NAME=VALUE, such as f_sat=5, not {quoted(assignment)}")
+        if name in values:
+            raise InputError(f"--set gives {quoted(name)} twice; for several values write '{name}=1, 3, 10'")
+        values[name] = value
+    return values
+
+
+def sweep(profile: "Profile", assignments: Sequence[str], laboratory: Mapping[str, Any]) -> "Sweep":
+    """The points that the options describe. Its `inputs` are the keywords for `evaluate`."""
+    from symoptics._lab.sweep import make_sweep
+
+    return make_sweep(profile, laboratory, assigned(assignments), flag)
+
+
+def check_destinations(output: Path | None, plot: Path | None, *sources: str | Path | None) -> None:
+    """Refuse, before any work, a file that cannot be written or whose writing would destroy another."""
+    if output is not None and output.suffix.lower() in PLOT_FORMATS:
+        raise InputError(f"-o writes a table, not {output.suffix}; draw with --plot")
+    if plot is not None and plot.suffix.lower() not in PLOT_FORMATS:
+        raise InputError(f"--plot writes {', '.join(PLOT_FORMATS)}, not {quoted(plot.name)}")
+    if plot is not None and not plot.parent.is_dir():
+        raise InputError(f"cannot write {str(plot)!r}: there is no such folder")
+    for option, target, others in (("-o", output, (*sources, plot)), ("--plot", plot, sources)):
+        for other in others:
+            if target is not None and other is not None and _same_file(target, Path(other)):
+                raise InputError(f"{option} would overwrite {quoted(other)}; choose another name")
+
+
+def _same_file(first: Path, second: Path) -> bool:
+    try:
+        return first.samefile(second)
+    except (OSError, ValueError):
+        return False

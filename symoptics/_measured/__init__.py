@@ -1,0 +1,1 @@
+"""From measured spectra back to photoconductivity. It imports the engine; the engine does not import it."""

@@ -1,0 +1,1 @@
+"""Figures, one a file, drawn with Matplotlib's Figure API."""

@@ -1,0 +1,52 @@
+"""The reflection and transmission coefficients over a sweep."""
+
+import math
+import textwrap
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from symoptics._base.errors import InputError
+from symoptics._lab.sweep import Sweep
+from symoptics._lab.table import Column, Table, readable
+from symoptics._plots.saving import literal
+
+MAX_CURVES = 10
+_PANELS = {"r": "$r$", "r_ratio": r"$r/\bar r$", "t_ratio": r"$t_\mathrm{far}/\bar t$", "Sigma": r"$\Sigma$"}
+
+
+def draw_coefficients(table: Table, sweep: Sweep) -> Figure:
+    """Against the first thing that varies, with a curve for each combination of the others."""
+    count = math.prod(sweep.shape[1:])
+    if count > MAX_CURVES:
+        raise InputError(f"the plot would have {count} curves; the limit is {MAX_CURVES}")
+    columns = {column.name: column.values for column in table.columns}
+    along = sweep.axes[0] if sweep.axes else table.columns[0]
+    abscissa, label = along.values.reshape(count, -1)[0], along.heading().removeprefix("set_")
+    if np.iscomplexobj(abscissa):
+        part, word = (np.real, "Re") if np.ptp(abscissa.real) else (np.imag, "Im")
+        abscissa, label = part(abscissa), f"{word} {label}"
+    if along.name == "frequency" and not along.unit.lower().endswith("hz"):
+        label = f"probe ({along.unit})"
+    names = [", ".join(_value(axis, curve * len(abscissa)) for axis in sweep.axes[1:]) for curve in range(count)]
+    figure = Figure(figsize=(12, 5.6), layout="constrained")
+    axes = figure.subplots(2, len(_PANELS), sharex=True)
+    order = np.argsort(abscissa)
+    for (top, bottom), (name, symbol) in zip(axes.T, _PANELS.items(), strict=True):
+        for values in columns[name].reshape(count, -1)[:, order]:
+            marker = "o" if len(values) < 15 else ""
+            phase = np.angle(values)
+            phase[np.isfinite(phase)] = np.unwrap(phase[np.isfinite(phase)])
+            top.plot(abscissa[order], abs(values), marker=marker)
+            bottom.plot(abscissa[order], np.degrees(phase), marker=marker)
+        top.set_ylabel(f"|{symbol}|")
+        bottom.set(xlabel=literal(label), ylabel=f"phase of {symbol} (deg)")
+    if count > 1:
+        figure.legend(axes[0, 0].lines, map(literal, names), loc="outside lower center", ncols=min(count, 4))
+    title = textwrap.shorten(table.settings["profile"], 80)
+    figure.suptitle(literal(f"{title}, {table.settings['polarization']} polarization"))
+    return figure
+
+
+def _value(axis: Column, row: int) -> str:
+    return f"{axis.name.removeprefix('set_')} = {readable(axis.values[row].item())} {axis.unit}".strip()
