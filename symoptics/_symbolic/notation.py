@@ -1,0 +1,57 @@
+"""The paper's laboratory notation, as a substitution that applies to any expression."""
+
+from collections.abc import Iterable
+from typing import TypeVar
+
+import sympy as sp
+
+from symoptics._base.errors import unknown
+from symoptics._symbolic.steps import equation
+from symoptics._symbolic.symbols import beta, deps, eps, eta1, f_sat, f_tpa, fresh, kappa, n1
+
+NOTATIONS = ("dimensionless", "laboratory")
+
+Expression = TypeVar("Expression", bound=sp.Basic)
+
+
+def substitution(notation: str, parameters: Iterable[sp.Symbol] = ()) -> dict[sp.Symbol, sp.Expr]:
+    """What each symbol of the model is written as. The new symbols avoid the names of the shape `parameters`.
+
+    Δσ_s enters through ωε₀ = k₀/Z₀, so that −iκ·deps becomes Δσ_s Z₀ Λ with no simplification.
+    """
+    if notation not in NOTATIONS:
+        raise unknown("notation", notation, NOTATIONS)
+    if notation == "dimensionless":
+        return {}
+    taken = tuple(parameters)
+    names = ("k_0", "Lambda", "Delta_sigma_s", "Z_0", "nbar", "theta_1", "F", "F_sat", "F_TPA")
+    k_0, depth, delta_sigma, Z_0, index, angle, F, F_sat, F_TPA = (fresh(name, taken) for name in names)
+    return {
+        kappa: k_0 * depth,
+        eps: index**2,
+        deps: sp.I * delta_sigma * Z_0 / k_0,
+        beta: n1 * sp.sin(angle),
+        eta1: n1 * sp.cos(angle),
+        f_sat: F / F_sat,
+        f_tpa: F / F_TPA,
+    }
+
+
+def rewrite(expression: Expression, notation: str, parameters: Iterable[sp.Symbol] = ()) -> Expression:
+    """The expression, equation or inequality in that notation. A relation stays as written, and is not decided."""
+    rule = substitution(notation, parameters)
+    if isinstance(expression, sp.Rel):
+        return expression.func(*(_replaced(side, rule) for side in expression.args), evaluate=False)
+    return _replaced(expression, rule)
+
+
+def legend(expressions: Iterable[sp.Basic], notation: str, parameters: Iterable[sp.Symbol] = ()) -> tuple[sp.Eq, ...]:
+    """The equations that connect the two notations, for the symbols that occur in these dimensionless expressions."""
+    present = set().union(*(expression.free_symbols for expression in expressions))
+    return tuple(equation(*pair) for pair in substitution(notation, parameters).items() if pair[0] in present)
+
+
+def _replaced(expression: Expression, rule: dict[sp.Symbol, sp.Expr]) -> Expression:
+    if isinstance(expression, sp.Abs | sp.re | sp.im):  # evaluating these would split every symbol into two parts
+        return expression.func(expression.args[0].xreplace(rule), evaluate=False)
+    return expression.xreplace(rule)
