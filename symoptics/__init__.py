@@ -11,17 +11,22 @@ from symoptics._base.version import __version__
 
 if _TYPE_CHECKING:
     from symoptics._api.derivation import Derivation, derive
+    from symoptics._special.heun import HeunC, HeunG
     from symoptics._lab.convert import from_lab
 
 # Loaded on first use, so that `symoptics --help` waits for neither SymPy nor Numba.
 _HOMES = {
     "Derivation": "_api.derivation",
+    "HeunC": "_special.heun",
+    "HeunG": "_special.heun",
     "derive": "_api.derivation",
     "from_lab": "_lab.convert",
 }
 
 __all__ = [
     "Derivation",
+    "HeunC",
+    "HeunG",
     "SymopticsError",
     "SymopticsWarning",
     "__version__",

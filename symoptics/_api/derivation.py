@@ -13,6 +13,8 @@ from symoptics._waves.maxwell import POLARIZATIONS
 
 if TYPE_CHECKING:
     from symoptics._evaluation.evaluator import Evaluator
+    from symoptics._solution.solution import Solution
+    from symoptics._symbolic.steps import Steps
 
 
 def derive(profile: str | sp.Expr, *, polarization: str = "s", absorption: str | None = None) -> "Derivation":
@@ -84,6 +86,59 @@ class Derivation:
 
     def reference(self, /, dps: int = 30, **inputs: Any) -> Coefficients:
         """The coefficients at one point, as mpmath numbers that are right to `dps` digits."""
-        from symoptics._waves.arbiter import integrate
+        from symoptics._solution.reference import reference
 
-        return integrate(self._profile, self._polarization, exact_point(inputs, self.parameters, dps), dps)
+        return reference(self._solution, exact_point(inputs, self.parameters, dps), dps)
+
+    @property
+    def family(self) -> str:
+        """The kind of solution: bessel, whittaker, hypergeometric, heun, confluent_heun, series or numeric."""
+        from symoptics._reduction.classify import family
+
+        return family(self._profile.rational, self._polarization)
+
+    @cached_property
+    def _solution(self) -> "Solution":
+        from symoptics._solution.solution import solve
+
+        return solve(self._profile, self._polarization)
+
+    @property
+    def steps(self) -> "Steps":
+        """The derivation, step by step; each has its `equation`, `substitution` and `reason`, and is `checked`."""
+        return self._solution.steps
+
+    @property
+    def definitions(self) -> dict[sp.Symbol, sp.Expr]:
+        """The quantities that the steps name, such as nu and xi_0, each in terms of those before it."""
+        return dict(self._solution.definitions)
+
+    @property
+    def U(self) -> sp.Expr:
+        """The forward wave, in u. It tends to exp(iκηx) at depth."""
+        return self._solution.unfolded("U")
+
+    @property
+    def Phi(self) -> sp.Expr:
+        """The field ratio V/U at the surface, Eqs. (27) and (28)."""
+        return self._solution.unfolded("Phi")
+
+    @property
+    def Sigma(self) -> sp.Expr:
+        """The perturbation parameter (Phi − Y₂)/(Y₁ + Y₂), Eq. (35); for p, minus the printed Eq. (36)."""
+        return self._solution.unfolded("Sigma")
+
+    @property
+    def r(self) -> sp.Expr:
+        """The reflection amplitude, Eqs. (29) and (31)."""
+        return self._solution.unfolded("r")
+
+    @property
+    def t(self) -> sp.Expr:
+        """The electric field just inside the surface, Eqs. (30) and (32)."""
+        return self._solution.unfolded("t")
+
+    @property
+    def t_far(self) -> sp.Expr:
+        """The electric field beyond the excited region, referred back to the surface."""
+        return self._solution.unfolded("t_far")

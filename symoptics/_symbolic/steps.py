@@ -54,3 +54,7 @@ class Step:
     def __repr__(self) -> str:
         lines = [f"{self.title}: {self.reason}", *(f"    {line}" for line in (*self.substitution, *self.equations))]
         return "\n".join(lines)
+
+
+class Steps(tuple[Step, ...]):
+    """The steps of a derivation, in order."""

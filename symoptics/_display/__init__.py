@@ -1,0 +1,1 @@
+"""Expressions and steps as terminal text, Markdown, LaTeX and PDF."""

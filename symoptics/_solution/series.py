@@ -1,0 +1,98 @@
+"""The envelope of a rational shape in mpmath, from the polynomial equation that the reduction derived."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import mpmath as mp
+import numpy as np
+import sympy as sp
+
+from symoptics._base.errors import ComputationError, InputError
+from symoptics._profiles.admissible import NO_DECAY
+from symoptics._profiles.rational import RationalShape, y
+from symoptics._solution.numbers import Values, number, polynomial
+from symoptics._special.continuation import Singularity, continued
+from symoptics._symbolic.symbols import deps, eps
+
+
+@dataclass(frozen=True)
+class PolynomialEquation:
+    """y·A w'' + B w' + C w = 0."""
+
+    shape: RationalShape
+    polarization: str
+    polynomials: tuple[sp.Expr, ...]
+    """A, B and C, in the model's symbols and in the variable of `shape`."""
+
+    def follows_ray(self, values: Values) -> bool:
+        """False for a complex rate, which makes y wind round the origin with depth."""
+        return number(self.shape.rate, values).imag == 0
+
+    def require_profile(self, values: Values) -> None:
+        """Refuse parameters for which the shape does not decay, or has a pole inside the medium."""
+        try:
+            rate = number(self.shape.rate, values)
+            top, bottom = (polynomial(side, y, values) for side in (self.shape.top, self.shape.bottom))
+        except ZeroDivisionError:
+            raise InputError("the shape divides by zero for these parameters") from None
+        if not any(bottom):
+            raise InputError("the shape divides by zero for these parameters")
+        if rate.real <= 0 or (any(top) and _order(top) <= _order(bottom)):
+            raise InputError(NO_DECAY)
+        for pole in self._poles(values) if self.follows_ray(values) else ():
+            if _is_real(pole) and 0 < pole.real <= 1:
+                depth = mp.nstr(abs(mp.log(pole.real) / rate), 3)
+                raise InputError(f"the shape has a pole inside the medium for these parameters, at x = {depth}")
+
+    def solve(self, values: Values, end: Any) -> list[Any]:
+        """w and w' at y = end, at the working precision."""
+        if values[deps] == 0:
+            return [mp.mpf(1), mp.mpf(0)]
+        A, B, C = (polynomial(part, y, values) for part in self.polynomials)
+        singularities = [Singularity(pole) for pole in self._poles(values)]
+        if self.polarization == "p":
+            cleared = polynomial(eps * self.shape.bottom + deps * self.shape.top, y, values)
+            for zero in _roots(cleared):
+                # Loss iδ moves the zero by −iδ/ε'.
+                slope = mp.polyval(cleared[::-1], zero, derivative=True)[1] / number(
+                    self.shape.bottom, {**values, y: zero}
+                )
+                singularities.append(Singularity(zero.real if _is_real(zero) else zero, -1 if slope.real > 0 else 1))
+        return continued((A, B, C), singularities, end)
+
+    def _poles(self, values: Values) -> list[Any]:
+        return [root for factor, _ in self.shape.denominator for root in _roots(polynomial(factor, y, values))]
+
+
+def _order(coefficients: list[Any]) -> int:
+    return next(power for power, coefficient in enumerate(coefficients) if coefficient != 0)
+
+
+def _is_real(root: Any) -> bool:
+    return bool(abs(root.imag) <= mp.ldexp(abs(root), -3 * mp.mp.prec // 4))
+
+
+def _roots(coefficients: list[Any]) -> list[Any]:
+    """Those other than 0."""
+    present = [power for power, coefficient in enumerate(coefficients) if coefficient != 0]
+    ascending = coefficients[present[0] : present[-1] + 1]
+    if len(ascending) <= 2:
+        return [-ascending[0] / last for last in ascending[1:]]
+    if len(ascending) == 3:
+        constant, linear, square = ascending
+        radical = mp.sqrt(linear**2 - 4 * constant * square)
+        half = -max(linear + radical, linear - radical, key=abs) / 2
+        return [half / square, constant / half]
+    with np.errstate(all="ignore"):
+        rounded = np.array([complex(c / ascending[-1]) for c in reversed(ascending)])
+    # The nudge lets the iteration leave the real axis, and parts roots that coincide in double precision.
+    guesses = np.roots(rounded) if np.isfinite(rounded).all() else ()
+    nudged = [
+        mp.mpc(guess) * (1 + mp.mpc(index + 1, index + 2) / 10**9) for index, guess in enumerate(guesses) if guess
+    ]
+    try:
+        return mp.polyroots(
+            ascending[::-1], maxsteps=100 + 4 * mp.mp.prec, cleanup=False, extraprec=2 * mp.mp.prec, roots_init=nudged
+        )
+    except mp.libmp.NoConvergence:
+        raise ComputationError("the singular points of the wave equation could not be located") from None

@@ -1,0 +1,101 @@
+"""The whole derivation for one profile and polarization."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import sympy as sp
+
+from symoptics._profiles.profile import Profile
+from symoptics._reduction import classify
+from symoptics._reduction.bessel import reduce_to_bessel
+from symoptics._reduction.envelope import Envelope, split_off_carrier
+from symoptics._reduction.exponents import analyse
+from symoptics._reduction.notebook import Notebook, tidy, unfolded
+from symoptics._reduction.series import derive_series
+from symoptics._reduction.standard import reduce_to_standard
+from symoptics._reduction.wave import ForwardWave
+from symoptics._solution.boundary import RESULTS, boundary_conditions, coefficients, results_step
+from symoptics._solution.functions import envelope_function, inputs, surface_value
+from symoptics._symbolic.steps import Step, Steps, equation
+from symoptics._symbolic.symbols import deps, u
+from symoptics._waves.maxwell import system
+
+QUANTITIES = ("U", *RESULTS)
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """U and the coefficients are folded: written in the `definitions`, and in the `names` of earlier coefficients."""
+
+    profile: Profile
+    polarization: str
+    family: str
+    steps: Steps
+    definitions: Mapping[sp.Symbol, sp.Expr]
+    names: Mapping[str, sp.Symbol]
+    U: sp.Expr
+    Sigma: sp.Expr
+    Phi: sp.Expr
+    r: sp.Expr
+    t: sp.Expr
+    t_far: sp.Expr
+
+    @property
+    def chain(self) -> dict[sp.Symbol, sp.Expr]:
+        """The definitions and then the coefficients, each in terms of those before it."""
+        return {**self.definitions, **{self.names[name]: getattr(self, name) for name in RESULTS}}
+
+    def unfolded(self, quantity: str) -> sp.Expr:
+        """In the symbols of the model and the shape parameters alone."""
+        return unfolded(getattr(self, quantity), self.chain)
+
+
+def solve(profile: Profile, polarization: str) -> Solution:
+    maxwell, family = system(polarization), classify.family(profile.rational, polarization)
+    notebook = Notebook(profile.parameters)
+    names = {name: notebook.symbol(name) for name in RESULTS}
+    notebook.steps += [*profile.steps, *maxwell.steps, boundary_conditions(maxwell, names, notebook)]
+    envelope = split_off_carrier(profile, maxwell, family, notebook)
+    wave = _forward_wave(profile, polarization, family, envelope, notebook)
+
+    change = deps * tidy(
+        surface_value(profile.shape if profile.rational is None else envelope.shape.xreplace({envelope.y: u}))
+    )
+    if polarization == "p" and sp.count_ops(change) > 2:
+        change = notebook.define("Delta_epsilon_s", change)
+    slope = envelope.rate * wave.slope
+    results = coefficients(maxwell, names, wave.surface, slope, change)
+    last = results_step(maxwell, names, results, slope, change, notebook.new_definitions())
+    return Solution(
+        profile, polarization, family, Steps([*notebook.steps, last]), notebook.definitions, names, wave.U, **results
+    )
+
+
+def _forward_wave(
+    profile: Profile, polarization: str, family: str, envelope: Envelope, notebook: Notebook
+) -> ForwardWave:
+    shape = profile.rational
+    if shape is None:
+        notebook.steps.append(_integration(envelope))
+    elif family == "series":
+        derive_series(shape, system(polarization), envelope, notebook)
+    elif family == "bessel":
+        return reduce_to_bessel(envelope, notebook)
+    else:
+        return reduce_to_standard(family, analyse(shape, polarization, envelope, notebook), envelope, notebook)
+
+    def w(order: int, place: sp.Expr) -> sp.Expr:
+        return envelope_function((profile.name, profile.absorption, polarization), order, place, *inputs(profile))
+
+    return ForwardWave(envelope.carrier * w(0, u**envelope.rate), w(0, sp.S.One), w(1, sp.S.One) / w(0, sp.S.One))
+
+
+def _integration(envelope: Envelope) -> Step:
+    return Step(
+        "Forward wave",
+        "The shape is not a rational function of modest degree in a power of {0}, so the equation has no standard "
+        "form. The forward wave is the solution that tends to 1 at depth, and is integrated numerically from there "
+        "to the surface.",
+        (equation(envelope.w.subs(envelope.y, 0), sp.S.One),),
+        inline=(u,),
+    )

@@ -1,0 +1,1 @@
+"""Special functions that SymPy and mpmath lack, and the series continuation behind them."""
