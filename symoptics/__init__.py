@@ -13,6 +13,8 @@ if _TYPE_CHECKING:
     from symoptics._api.derivation import Derivation, derive
     from symoptics._special.heun import HeunC, HeunG
     from symoptics._lab.convert import from_lab
+    from symoptics._measured.fitting import fit
+    from symoptics._measured.measurement import read_measurement
 
 # Loaded on first use, so that `symoptics --help` waits for neither SymPy nor Numba.
 _HOMES = {
@@ -20,7 +22,9 @@ _HOMES = {
     "HeunC": "_special.heun",
     "HeunG": "_special.heun",
     "derive": "_api.derivation",
+    "fit": "_measured.fitting",
     "from_lab": "_lab.convert",
+    "read_measurement": "_measured.measurement",
 }
 
 __all__ = [
@@ -31,7 +35,9 @@ __all__ = [
     "SymopticsWarning",
     "__version__",
     "derive",
+    "fit",
     "from_lab",
+    "read_measurement",
 ]
 
 

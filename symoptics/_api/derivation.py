@@ -13,6 +13,8 @@ from symoptics._waves.maxwell import POLARIZATIONS
 
 if TYPE_CHECKING:
     from symoptics._evaluation.evaluator import Evaluator
+    from symoptics._measured.inversion import Inversion
+    from symoptics._measured.measurement import Measurement
     from symoptics._solution.solution import Solution
     from symoptics._symbolic.steps import Steps
 
@@ -77,6 +79,18 @@ class Derivation:
         raises an error.
         """
         return self._evaluator(inputs)
+
+    def invert(self, measurement: "Measurement | None" = None, /, **inputs: Any) -> "Inversion":
+        """Find `deps` from one of `r`, `t_far`, `r_ratio` and `t_ratio`, and the other inputs of `evaluate`.
+
+        The root is the one that is continuous from no excitation. Arrays broadcast, with the spectrum along the last
+        axis. `uncertainty` is the standard deviation of each part of the data, and `frequency` adds the surface
+        photoconductivity to the result. A `measurement` from `read_measurement` gives all but the shape parameters.
+        Doubtful points are kept and flagged, with one warning.
+        """
+        from symoptics._measured.inversion import invert
+
+        return invert(self, measurement, inputs)
 
     @cached_property
     def _evaluator(self) -> "Evaluator":

@@ -14,6 +14,7 @@ from symoptics._cli.common import Decorator, stacked
 
 if TYPE_CHECKING:
     from symoptics._lab.sweep import Sweep
+    from symoptics._measured.measurement import Measurement
     from symoptics._profiles.profile import Profile
 
 PLOT_FORMATS = (".png", ".pdf", ".svg")
@@ -23,36 +24,48 @@ def flag(keyword: str) -> str:
     return "--fluence" if keyword == "F" else "--" + keyword.replace("_", "-")
 
 
-def _option(keyword: str, metavar: str, text: str, *aliases: str) -> Decorator:
+def lab_option(keyword: str, metavar: str, text: str, *aliases: str) -> Decorator:
     return click.option(flag(keyword), *aliases, keyword, metavar=metavar, help=text)
 
 
 sample_options = stacked(
-    _option("pump_depth", "LENGTH", 'The pump attenuation length, such as "220 nm".'),
-    _option("angle", "ANGLE", 'The angle of incidence, such as "45 deg". Normal by default.'),
-    _option("n1", "N", "The index of the incident medium; 1 by default."),
-    _option("index", "N", "The equilibrium medium as a complex index,"),
-    _option("eps", "N", "or as a permittivity,"),
-    _option("material", "FILE", "or from a refractiveindex.info YAML file,"),
-    _option("sigma", "SIGMA", 'or as a conductivity, such as "240+350j S/cm",'),
-    _option("eps_background", "N", "and the permittivity that it adds to."),
+    lab_option("pump_depth", "LENGTH", 'The pump attenuation length, such as "220 nm".'),
+    lab_option("angle", "ANGLE", 'The angle of incidence, such as "45 deg". Normal by default.'),
+    lab_option("n1", "N", "The index of the incident medium; 1 by default."),
+    lab_option("index", "N", "The equilibrium medium as a complex index,"),
+    lab_option("eps", "N", "or as a permittivity,"),
+    lab_option("material", "FILE", "or from a refractiveindex.info YAML file,"),
+    lab_option("sigma", "SIGMA", 'or as a conductivity, such as "240+350j S/cm",'),
+    lab_option("eps_background", "N", "and the permittivity that it adds to."),
     click.option("--set", "assignments", multiple=True, metavar="NAME=VALUE", help="A shape parameter: f_sat=5."),
 )
 
 laboratory_options = stacked(
-    _option("preset", "NAME", "A row of the paper's Table I, such as K3C60. Other options override it."),
-    _option("frequency", "PROBE", 'THz, meV, cm^-1 or a wavelength: "1.58 THz", "0.5:3:200 THz".', "--wavelength"),
+    lab_option("preset", "NAME", "A row of the paper's Table I, such as K3C60. Other options override it."),
+    lab_option("frequency", "PROBE", 'THz, meV, cm^-1 or a wavelength: "1.58 THz", "0.5:3:200 THz".', "--wavelength"),
     sample_options,
-    _option("delta_sigma", "SIGMA", "The excitation as a surface photoconductivity,"),
-    _option("delta_eps", "N", "or as a surface change of permittivity,"),
-    _option("chi_F", "CHI", 'or as a photosusceptibility, such as "50 (S/cm)/(mJ/cm^2)",'),
-    _option("F", "FLUENCE", 'and the pump fluence, such as "3 mJ/cm^2".', "--F"),
-    _option("F_sat", "FLUENCE", "Sets f_sat = F/F_sat."),
-    _option("F_TPA", "FLUENCE", "Sets f_tpa = F/F_TPA. Negative for a saturable absorber."),
-    _option("plasma_frequency", "RATE", "The excitation of a Drude metal with this plasma frequency,"),
-    _option("gamma", "RATE", "whose scattering rate goes from this"),
-    _option("gamma_sat", "RATE", "to this,"),
-    _option("F_gamma", "FLUENCE", "and is half way at this fluence."),
+    lab_option("delta_sigma", "SIGMA", "The excitation as a surface photoconductivity,"),
+    lab_option("delta_eps", "N", "or as a surface change of permittivity,"),
+    lab_option("chi_F", "CHI", 'or as a photosusceptibility, such as "50 (S/cm)/(mJ/cm^2)",'),
+    lab_option("F", "FLUENCE", 'and the pump fluence, such as "3 mJ/cm^2".', "--F"),
+    lab_option("F_sat", "FLUENCE", "Sets f_sat = F/F_sat."),
+    lab_option("F_TPA", "FLUENCE", "Sets f_tpa = F/F_TPA. Negative for a saturable absorber."),
+    lab_option("plasma_frequency", "RATE", "The excitation of a Drude metal with this plasma frequency,"),
+    lab_option("gamma", "RATE", "whose scattering rate goes from this"),
+    lab_option("gamma_sat", "RATE", "to this,"),
+    lab_option("F_gamma", "FLUENCE", "and is half way at this fluence."),
+)
+
+file_options = stacked(
+    click.option("--columns", metavar="NAMES", help='For a file with no header: "frequency (THz), r_ratio_re, ...".'),
+    click.option("--measured", type=click.Choice(["r", "t"]), help="Which to use, if the file has both."),
+    click.option(
+        "--time-convention",
+        type=click.Choice(["physics", "engineering", "engineering-ratio"]),
+        default="physics",
+        show_default=True,
+        help="The file has exp(-iwt); or exp(+iwt), as NumPy's FFT does; or exp(+iwt) in its ratio alone.",
+    ),
 )
 
 plot_option = click.option(
@@ -78,6 +91,15 @@ def sweep(profile: "Profile", assignments: Sequence[str], laboratory: Mapping[st
     from symoptics._lab.sweep import make_sweep
 
     return make_sweep(profile, laboratory, assigned(assignments), flag)
+
+
+def measurement(file: Path, options: Mapping[str, Any]) -> "Measurement":
+    """The file, read as the `sample_options` and `file_options` say."""
+    from symoptics._measured.measurement import load
+
+    sample = dict(options)
+    columns, measured, convention = (sample.pop(name) for name in ("columns", "measured", "time_convention"))
+    return load(file, sample, columns, measured, convention, flag)
 
 
 def check_destinations(output: Path | None, plot: Path | None, *sources: str | Path | None) -> None:

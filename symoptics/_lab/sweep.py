@@ -35,7 +35,7 @@ def make_sweep(
     typed = with_preset(given)
     settings, shape = Settings(typed, spell), shape_values(parameters, profile.parameter_names)
     swept: list[tuple[dict[str, Any], str, str]] = [
-        *((settings, name, typed[name]) for name in KINDS if np.ndim(settings.get(name))),
+        *((settings, name, typed[name]) for name in KINDS if np.ndim(settings.get(name, 0))),
         *((shape, name, parameters[name]) for name in shape if np.ndim(shape[name])),
     ]
     sizes = tuple(len(home[name]) for home, name, _ in swept)

@@ -42,7 +42,7 @@ class Table:
         return Table(self.settings, [column for column in self.columns if column.name in names])
 
     def render(self, format_name: str) -> str:
-        return {"text": self.text, "csv": self.csv, "json": self.json, "latex": self.latex}[format_name]()
+        return getattr(self, format_name)()
 
     def text(self) -> str:
         cells = [[column.heading(), *(readable(value) for value in column.values.tolist())] for column in self.columns]
@@ -67,8 +67,8 @@ class Table:
         document = {**leading, "symoptics": __version__, "settings": self.settings, "columns": parts}
         return json.dumps(_without_nan(document), indent=1, allow_nan=False)
 
-    def latex(self) -> str:
-        """A whole document, on a page wide enough for the table."""
+    def latex(self, notes: Sequence[str] = ()) -> str:
+        """A whole document, on a page wide enough for the table. The notes stand above it."""
         rows = zip(*([_latex_cell(value) for value in column.values.tolist()] for column in self.columns), strict=True)
         width = 3 + 0.2 * max(map(len, self.text().splitlines())) + 0.3 * len(self.columns)
         return "\n".join(
@@ -79,6 +79,7 @@ class Table:
                 r"\usepackage{longtable}",
                 r"\begin{document}",
                 r"\small",
+                *(rf"\noindent{_latex_text(note)}\par" for note in notes),
                 rf"\begin{{longtable}}{{{'r' * len(self.columns)}}}",
                 r"\hline",
                 " & ".join(_latex_text(column.heading()) for column in self.columns) + r" \\ \hline \endhead",

@@ -1,0 +1,66 @@
+"""`symoptics fit`: the characteristic fluences and the photosusceptibility from a fluence series."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from symoptics._base.errors import InputError
+from symoptics._cli import laboratory as lab
+from symoptics._cli.common import chosen_format, deliver, model_options, output_options
+
+FORMATS = ("text", "csv", "json", "latex")
+
+
+@click.command("fit")
+@click.argument("file", type=click.Path(path_type=Path))
+@click.option("--profile", required=True, metavar="PROFILE", help="A built-in profile, or a response law.")
+@model_options
+@lab.sample_options
+@lab.lab_option("F_sat", "FLUENCE", "Hold F_sat at this value.")
+@lab.lab_option("F_TPA", "FLUENCE", "Hold F_TPA at this value.")
+@lab.file_options
+@lab.plot_option
+@output_options(*FORMATS)
+def command(
+    file: Path,
+    profile: str,
+    polarization: str,
+    absorption: str | None,
+    assignments: tuple[str, ...],
+    plot: Path | None,
+    output: Path | None,
+    format_name: str | None,
+    **options: Any,
+) -> None:
+    """Fit F_sat, F_TPA and chi_F to a fluence series.
+
+    FILE is as for invert, with a fluence column too. F_sat and F_TPA are shared by all frequencies, and the complex
+    chi_F is free at each. No starting values are needed.
+    """
+    lab.check_destinations(output, plot, file, options["material"])
+    format_name = chosen_format(format_name, output, FORMATS)
+    held = {name: text for name in ("F_sat", "F_TPA") if (text := options.pop(name)) is not None}
+    from symoptics._api.derivation import derive
+    from symoptics._lab.convert import shape_values
+    from symoptics._lab.report import model_record
+    from symoptics._lab.sweep import recorded
+    from symoptics._measured.fit_report import render_fit
+    from symoptics._measured.fitting import fit_series
+
+    measurement = lab.measurement(file, options)
+    derivation = derive(profile, polarization=polarization, absorption=absorption)
+    typed = lab.assigned(assignments)
+    parameters = shape_values(typed, derivation.parameters)
+    for name, value in parameters.items():
+        if value.ndim:
+            raise InputError(f"{name} must be a single value here")
+    result = fit_series(derivation, measurement, held, parameters, lab.flag)
+    record = model_record(derivation) | recorded(typed) | {f"held_{name}": text for name, text in held.items()}
+    text = render_fit(result, record | measurement._record, format_name)
+    if plot is not None:
+        from symoptics._plots.fit import draw_fit
+        from symoptics._plots.saving import save
+
+        save(draw_fit(derivation.name, measurement, result), plot)
+    deliver(text, output)

@@ -1,0 +1,68 @@
+"""`symoptics invert`: the surface photoconductivity from a measured spectrum."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from symoptics._base.errors import InputError
+from symoptics._cli import laboratory as lab
+from symoptics._cli.common import chosen_format, deliver, model_options, output_options
+
+FORMATS = ("text", "csv", "json", "latex")
+
+
+@click.command("invert")
+@click.argument("file", type=click.Path(path_type=Path))
+@click.option("--profile", "profiles", required=True, multiple=True, metavar="PROFILE", help="Repeat it to compare.")
+@model_options
+@lab.sample_options
+@lab.lab_option("F_sat", "FLUENCE", "Sets f_sat = F/F_sat in each row.")
+@lab.lab_option("F_TPA", "FLUENCE", "Sets f_tpa = F/F_TPA in each row.")
+@lab.lab_option("F", "FLUENCE", "The pump fluence F, if the file has no such column.", "--F")
+@lab.file_options
+@lab.plot_option
+@output_options(*FORMATS)
+def command(
+    file: Path,
+    profiles: tuple[str, ...],
+    polarization: str,
+    absorption: str | None,
+    assignments: tuple[str, ...],
+    F: str | None,
+    plot: Path | None,
+    output: Path | None,
+    format_name: str | None,
+    **options: Any,
+) -> None:
+    """Find the surface photoconductivity from measured r or t.
+
+    FILE has a frequency column, and r_ratio, t_ratio, dr_over_r or dt_over_t as _re and _im or as _amplitude and
+    _phase. Several profiles, or a list such as --set "f_sat=1, 3, 10", give a result each, and their spread.
+    """
+    lab.check_destinations(output, plot, file, options["material"])
+    format_name = chosen_format(format_name, output, FORMATS)
+    scales = {name: text for name in ("F_sat", "F_TPA") if (text := options.pop(name)) is not None}
+    from symoptics._api.derivation import derive
+    from symoptics._measured.comparison import compare, make_models, render_comparison
+    from symoptics._measured.scales import pump_fluence
+    from symoptics._profiles.profile import NAMES
+
+    if F is not None and not scales:
+        raise InputError("--fluence has no effect without --F-sat or --F-TPA")
+    measurement = lab.measurement(file, options)
+    # Built-in profiles may stand beside a response law, which --absorption is then meant for.
+    laws = [name for name in profiles if name not in NAMES] or profiles
+    derivations = [
+        derive(name, polarization=polarization, absorption=absorption if name in laws else None) for name in profiles
+    ]
+    fluence = pump_fluence(measurement, F, lab.flag)
+    comparison = compare(measurement, make_models(derivations, lab.assigned(assignments), scales, fluence, lab.flag))
+    record = {"polarization": polarization, "absorption": absorption, "F": F}
+    text = render_comparison(comparison, {name: value for name, value in record.items() if value}, format_name)
+    if plot is not None:
+        from symoptics._plots.inversion import draw_inversion
+        from symoptics._plots.saving import save
+
+        save(draw_inversion(comparison), plot)
+    deliver(text, output)

@@ -1,0 +1,148 @@
+"""One measurement, inverted under several profiles or fluence ratios."""
+
+import itertools
+import math
+import warnings
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from symoptics._base.errors import InputError, SymopticsWarning, unknown
+from symoptics._lab.excitation import SCALES
+from symoptics._lab.notation import split
+from symoptics._lab.settings import checked
+from symoptics._lab.sweep import require_parameters
+from symoptics._lab.table import Column, Table, readable
+from symoptics._measured.convention import warn_if_conjugated
+from symoptics._measured.inversion import Inversion, flag_summary, invert_measurement
+from symoptics._measured.measurement import Measurement
+from symoptics._measured.roots import Array
+from symoptics._measured.scales import fluence_ratios
+
+if TYPE_CHECKING:
+    from symoptics._api.derivation import Derivation
+
+MAX_MODELS = 10
+
+
+@dataclass(frozen=True)
+class Model:
+    label: str
+    derivation: "Derivation"
+    parameters: dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Comparison:
+    measurement: Measurement
+    labels: list[str]
+    inversions: list[Inversion]
+
+    @property
+    def spread(self) -> Array:
+        """The largest distance between the results of two models; NaN where one has none."""
+        values = np.array([inversion.delta_sigma for inversion in self.inversions])
+        return abs(values[:, None] - values).max(axis=(0, 1))
+
+    @np.errstate(all="ignore")
+    def relative_size(self, delta_sigma: Array) -> Array:
+        return abs(delta_sigma) / abs(self.inversions[0].delta_sigma)
+
+
+def make_models(
+    derivations: Sequence["Derivation"],
+    assigned: Mapping[str, str],
+    scales: Mapping[str, str],
+    fluence: Any,
+    spell: Callable[[str], str],
+) -> list[Model]:
+    """Each profile with every combination of the values typed for the parameters that it has."""
+    known = {name for derivation in derivations for name in derivation.parameters}
+    if strangers := assigned.keys() - known:
+        raise unknown("shape parameter", min(strangers), sorted(known))
+    for scale in scales:
+        if SCALES[scale] in assigned:
+            raise InputError(f"give {spell(scale)} or {SCALES[scale]}, not both")
+        if SCALES[scale] not in known:
+            raise InputError(f"{spell(scale)} sets {SCALES[scale]}, which no profile here has")
+        if fluence is None:
+            raise InputError(f"{spell(scale)} needs the pump fluence: a column of the file, or {spell('F')}")
+    typed = {name: (name, text) for name, text in assigned.items()} | {
+        SCALES[s]: (s, text) for s, text in scales.items()
+    }
+    counts = {name: np.size(split(*typed[name])[0]) for name in typed}
+    for derivation in derivations:
+        require_parameters(derivation._profile, typed)
+    count = sum(math.prod(counts[name] for name in derivation.parameters) for derivation in derivations)
+    if count > MAX_MODELS:
+        raise InputError(f"the profiles and their parameters make {count} models; the limit is {MAX_MODELS}")
+
+    def options(derivation: "Derivation", name: str) -> Iterator[tuple[str, Any]]:
+        key, text = typed[name]
+        numbers, unit = split(key, text)
+        for number in np.ravel(numbers).tolist():
+            if key == name:
+                value = checked(name, (number, unit))
+            else:
+                value = fluence_ratios(derivation, fluence, {key: (number, unit)}, spell)[name]
+            yield f"{key} = {readable(number, 15)} {unit}".strip(), value
+
+    models = []
+    for derivation in derivations:
+        for chosen in itertools.product(*(options(derivation, name) for name in derivation.parameters)):
+            label = ", ".join([derivation.name, *(text for text, _ in chosen)])
+            values = {name: value for name, (_, value) in zip(derivation.parameters, chosen, strict=True)}
+            models.append(Model(label, derivation, values))
+    return models
+
+
+def compare(measurement: Measurement, models: Sequence[Model]) -> Comparison:
+    inversions = [invert_measurement(model.derivation, measurement, model.parameters) for model in models]
+    warn_if_conjugated(models[0].derivation, measurement, models[0].parameters)
+    for model, inversion in zip(models, inversions, strict=True):
+        if summary := flag_summary(inversion):
+            warnings.warn(f"{model.label}: {summary}", SymopticsWarning, 2)
+    return Comparison(measurement, [model.label for model in models], inversions)
+
+
+def render_comparison(comparison: Comparison, record: Mapping[str, str], format_name: str) -> str:
+    """The first model's columns have plain names, and those of the others are numbered from 2."""
+    measurement, stored = comparison.measurement, format_name in ("csv", "json")
+    columns = [Column("frequency", measurement.frequency, "THz")]
+    for number, inversion in enumerate(comparison.inversions, 1):
+        suffix = f"_{number}" if number > 1 else ""
+        columns.append(Column(f"delta_sigma{suffix}", inversion.delta_sigma, "S/cm"))
+        if measurement.uncertainty is not None:
+            columns.append(Column(f"delta_sigma_uncertainty{suffix}", inversion.delta_sigma_uncertainty, "S/cm"))
+        if stored:
+            columns += [Column(f"deps{suffix}", inversion.deps), Column(f"residual{suffix}", inversion.residual)]
+        if stored or any(inversion.flags):
+            columns.append(Column(f"flags{suffix}", inversion.flags))
+    columns.append(Column("tinkham", comparison.inversions[0].delta_sigma_tinkham, "S/cm"))
+    if len(comparison.inversions) > 1:
+        columns.append(Column("spread", comparison.spread, "S/cm"))
+    if measurement.fluence is not None:
+        columns.insert(len(columns) if stored else 0, Column("fluence", measurement.fluence, "mJ/cm^2"))
+    models = {f"model_{number}": label for number, label in enumerate(comparison.labels, 1)}
+    table = Table({**models, **record, **measurement._record}, columns)
+    if stored:
+        return table.render(format_name)
+    lines = _summary(comparison)
+    return table.latex(lines) if format_name == "latex" else "\n".join([table.text(), *lines])
+
+
+def _summary(comparison: Comparison) -> list[str]:
+    others = [
+        (f"model {i}", label, comparison.inversions[i - 1].delta_sigma)
+        for i, label in enumerate(comparison.labels[1:], 2)
+    ]
+    others.append(("Tinkham", "a film as thick as the pump depth", comparison.inversions[0].delta_sigma_tinkham))
+    lines = [f"model 1: {comparison.labels[0]}"]
+    for name, label, delta_sigma in others:
+        sizes = comparison.relative_size(delta_sigma)
+        sizes = sizes[np.isfinite(sizes)]
+        span = f"; |delta_sigma| is {sizes.min():.3g} to {sizes.max():.3g} times that of model 1" if sizes.size else ""
+        lines.append(f"{name}: {label}{span}")
+    return lines

@@ -1,0 +1,193 @@
+"""`fit`: the characteristic fluences and the photosusceptibility, from a fluence series."""
+
+import warnings
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from scipy.special import chdtrc
+
+from symoptics._api.derivation import Derivation, derive
+from symoptics._base.errors import InputError, SymopticsWarning
+from symoptics._lab.excitation import SCALES, surface_gain
+from symoptics._measured.convention import warn_if_conjugated
+from symoptics._measured.inversion import flattened, require_measurement
+from symoptics._measured.measurement import Measurement
+from symoptics._measured.projection import Problem, Trial
+from symoptics._measured.roots import Array
+from symoptics._measured.scales import fluence_ratios
+from symoptics._measured.search import real_parts, search
+
+MAX_ROWS = 20_000
+FLUENCE_UNIT = "mJ/cm^2"
+_DISTINCT = 9  # the rise of χ² that tells a value from "no effect": three standard deviations
+_UNLIKELY = 1e-4
+_LEAST_SCATTER = 1e-13  # rounding, for data that have no noise
+
+
+@dataclass(frozen=True)
+class Estimate:
+    value: float
+    """Infinite if the best fit has none of the effect."""
+    stderr: float
+    unit: str
+    determined: bool
+    """If false, the data do not fix the value, and its standard error is no guide."""
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    F_sat: Estimate | None
+    """None if it was held, or the profile does not have it."""
+    F_TPA: Estimate | None
+    reduced_chi_squared: float | None
+    """None if the data have no uncertainty; the standard errors then come from `scatter`."""
+    degrees_of_freedom: int
+    scatter: float
+    """The standard deviation of each part of the ratio about the fit."""
+    frequency: Array = field(repr=False)
+    """The distinct frequencies in THz, in rising order."""
+    chi_F: Array = field(repr=False)
+    """At each frequency, in (S/cm)/(mJ/cm²)."""
+    chi_F_stderr: Array = field(repr=False)
+    """The standard errors of the real and of the imaginary part, as the parts of a complex number."""
+    ratio: Array = field(repr=False)
+    """The fitted ratio for each row of the measurement; NaN for a row that was left out."""
+
+
+def fit(
+    profile: Derivation | str, measurement: Measurement, /, *, F_sat: Any = None, F_TPA: Any = None, **parameters: Any
+) -> Fit:
+    """Fit F_sat and F_TPA, as far as the profile has them, and a complex χ_F at each frequency.
+
+    `profile` is a derivation, or a name for s polarization. `measurement` comes from `read_measurement`, and has a
+    fluence column. Giving `F_sat` or `F_TPA`, as in "2 mJ/cm^2", holds it fixed. Other shape parameters must be given.
+    """
+    derivation = profile if isinstance(profile, Derivation) else derive(profile)
+    return fit_series(derivation, measurement, {"F_sat": F_sat, "F_TPA": F_TPA}, parameters)
+
+
+def fit_series(
+    derivation: Derivation,
+    measurement: Measurement,
+    held: Mapping[str, Any],
+    parameters: Mapping[str, Any],
+    spell: Callable[[str], str] = str,
+) -> Fit:
+    require_measurement(derivation, measurement, parameters)
+    if measurement.fluence is None:
+        raise InputError("a fit needs a fluence series, with a column such as 'fluence (mJ/cm^2)'")
+    for scale, ratio in SCALES.items():
+        if ratio in parameters:
+            raise InputError(f"{ratio} changes with the fluence; to hold it, give {spell(scale)}")
+    fixed = {**parameters, **fluence_ratios(derivation, measurement.fluence, held, spell)}
+    free = {scale: ratio for scale, ratio in SCALES.items() if ratio in derivation.parameters and ratio not in fixed}
+    given = {**measurement.inputs, **fixed, **dict.fromkeys(free.values(), 0.0)}
+    shape, inputs = flattened(derivation, given, {"ratio": measurement.ratio})
+    if shape != measurement.ratio.shape:
+        raise InputError("a shape parameter of a fit must be one number, or one number a row")
+    surface_gain(derivation._profile, inputs)  # refuses a profile that has no χ_F
+    rows, used = _usable_rows(measurement, inputs, len(free))
+    inputs = {name: values[used] for name, values in inputs.items()}
+    _require_computable(derivation, inputs)
+    problem = Problem(derivation, inputs, rows, measurement.measured, list(free.values()))
+    best, rivals = search(problem, len(free))
+    freedom = 2 * (len(best.residuals) - len(best.chi_F)) - len(free)
+    misfit = best.residuals * rows["uncertainty"]
+    scatter = float(np.sqrt(np.sum(abs(misfit) ** 2) / freedom))
+    weighted = measurement.uncertainty is not None
+    variance = 1.0 if weighted else max(scatter, _LEAST_SCATTER) ** 2
+    deviations, chi_F_stderr = _standard_errors(problem, best, variance)
+    estimates = {
+        scale: _estimate(rows["fluence"].max(), coordinate, deviation, (rival - best.cost) / variance)
+        for scale, coordinate, deviation, rival in zip(free, best.coordinates, deviations, rivals, strict=True)
+    }
+    frequency = np.unique(measurement.frequency[np.isfinite(measurement.frequency)])
+    fitted = np.isin(frequency, problem.frequency)
+    result = Fit(
+        estimates.get("F_sat"),
+        estimates.get("F_TPA"),
+        best.cost / freedom if weighted else None,
+        freedom,
+        scatter,
+        frequency,
+        _spread_out(best.chi_F, fitted),
+        _spread_out(chi_F_stderr, fitted),
+        _spread_out(rows["ratio"] + misfit, used),
+    )
+    found = {name: _spread_out(values, used) for name, values in problem.parameters(best.coordinates).items()}
+    warn_if_conjugated(derivation, measurement, fixed | found)
+    _warn_of_doubts(result, estimates)
+    return result
+
+
+def _usable_rows(measurement: Measurement, inputs: Mapping[str, Array], free: int) -> tuple[dict[str, Array], Array]:
+    count = len(measurement.ratio)
+    if count > MAX_ROWS:
+        raise InputError(f"a fit takes at most {MAX_ROWS} rows, not {count}")
+    rows = {name: getattr(measurement, name) for name in ("frequency", "fluence", "ratio")}
+    rows["uncertainty"] = np.ones(count) if measurement.uncertainty is None else measurement.uncertainty
+    used = np.isfinite([*rows.values(), *inputs.values()]).all(axis=0)
+    if (rows["uncertainty"][used] == 0).any():
+        raise InputError("a fit needs uncertainties above zero; without the column, all rows count alike")
+    pumped = used & (rows["fluence"] > 0)
+    used &= np.isin(rows["frequency"], rows["frequency"][pumped])
+    frequencies = len(set(rows["frequency"][pumped]))
+    repeats = len(set(zip(rows["frequency"][pumped], rows["fluence"][pumped], strict=True))) - frequencies
+    if 2 * repeats < free or 2 * (used.sum() - frequencies) <= free:
+        raise InputError(
+            "too few data to fit: chi_F is free at each frequency, so the same frequencies must be measured at "
+            "two or more fluences above zero"
+        )
+    if not used.all():
+        message = f"{count - used.sum()} of {count} rows are left out of the fit, for lack of a value"
+        warnings.warn(message, SymopticsWarning, 4)
+    return {name: values[used] for name, values in rows.items()}, used
+
+
+def _require_computable(derivation: Derivation, inputs: Mapping[str, Array]) -> None:
+    """A point on its own raises an error that says what is wrong with it."""
+    for row in np.flatnonzero(np.isnan(derivation._evaluator.quietly({**inputs, "deps": 1e-6}).r))[:1]:
+        derivation.evaluate(deps=1e-6, **{name: values[row] for name, values in inputs.items()})
+
+
+@np.errstate(all="ignore")
+def _standard_errors(problem: Problem, best: Trial, variance: float) -> tuple[Array, Array]:
+    """Of the coordinates and of χ_F, from the covariance of all parameters together."""
+    of_residuals, of_chi_F = problem.derivatives(best)
+    _, sizes, directions = np.linalg.svd(real_parts(of_residuals), full_matrices=False)
+    root = directions.T / np.maximum(sizes, 1e-100)  # the covariance of the coordinates is root @ root.T
+    own, carried = 1 / problem.weights(best), of_chi_F @ root
+    real, imaginary = (np.sqrt(variance * (own + np.sum(part**2, axis=1))) for part in (carried.real, carried.imag))
+    return np.sqrt(variance * np.sum(root**2, axis=1)), real + 1j * imaginary
+
+
+def _estimate(highest: float, coordinate: float, deviation: float, rise: float) -> Estimate:
+    ratio = np.expm1(coordinate)
+    if ratio < 1e-9:
+        return Estimate(np.inf, np.inf, FLUENCE_UNIT, False)
+    value, relative = highest / ratio, deviation * (1 + ratio) / ratio
+    return Estimate(float(value), float(value * relative), FLUENCE_UNIT, bool(rise > _DISTINCT and relative < 0.5))
+
+
+def _spread_out(values: Array, places: Array) -> Array:
+    whole = np.full(len(places), np.nan, values.dtype)
+    whole[places] = values
+    return whole
+
+
+def _warn_of_doubts(result: Fit, estimates: Mapping[str, Estimate]) -> None:
+    for scale, estimate in estimates.items():
+        if not estimate.determined:
+            reason = " (at long wavelength, two-photon absorption looks like the exponential profile)"
+            message = f"the data do not determine {scale}: very different values fit them as well"
+            warnings.warn(message + reason * (scale == "F_TPA"), SymopticsWarning, 4)
+    reduced, freedom = result.reduced_chi_squared, result.degrees_of_freedom
+    if reduced is not None and chdtrc(freedom, reduced * freedom) < _UNLIKELY:
+        warnings.warn(
+            f"the reduced chi-squared is {reduced:.3g}: the profile does not describe the data, or their uncertainty "
+            "is understated, so the standard errors are too small",
+            SymopticsWarning,
+            4,
+        )

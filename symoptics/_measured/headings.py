@@ -1,0 +1,70 @@
+"""Column headings: what each one names, and its unit."""
+
+import re
+from dataclasses import dataclass
+
+from symoptics._lab.notation import plain
+
+MEASUREMENTS = ("r_ratio", "t_ratio", "dr_over_r", "dt_over_t")
+_COMPLEX = (*MEASUREMENTS, "sigma", "eps")
+_PARTS = {
+    "re": ("re", "real"),
+    "im": ("im", "imag"),
+    "amplitude": ("amplitude", "amp", "abs", "magnitude", "mag"),
+    "phase": ("phase", "arg"),
+}
+_PROBE = ("frequency", "freq", "wavelength", "wavenumber", "energy", "photon_energy")
+NAMES = {
+    **dict.fromkeys(_PROBE, "frequency"),
+    **{name: name for name in ("fluence", "uncertainty", "n", "k", *_COMPLEX)},
+    **{f"{stem}_{word}": f"{stem}_{part}" for stem in _COMPLEX for part, words in _PARTS.items() for word in words},
+}
+"""Each accepted spelling, and the name that it stands for."""
+
+_BRACKETS = re.compile(r"([^(\[]*)[(\[](.*)[)\]]")
+_NO_UNIT = ("1", "-", "a.u.", "arb. u.", "arb. units")
+
+
+@dataclass(frozen=True)
+class Heading:
+    spelling: str
+    """In lower case, with underscores between its words."""
+    unit: str
+
+    @property
+    def name(self) -> str | None:
+        return NAMES.get(self.spelling)
+
+
+def heading(text: str) -> Heading:
+    text = plain(text).strip("\"'")
+    match = _BRACKETS.fullmatch(text)
+    name, unit = match.groups() if match else (text, "")
+    return Heading(re.sub(r"[ _.-]+", "_", name.strip().lower()).strip("_"), bare_unit(unit))
+
+
+def bare_unit(text: str) -> str:
+    text = text.strip()
+    return "" if text.lower() in _NO_UNIT else text
+
+
+def words(line: str) -> list[str]:
+    """Split at commas, or failing those at spaces, that are outside brackets and quotes. A unit stays with its name."""
+    for separators in (",", " \t"):
+        cells, depth, in_quotes = [""], 0, False
+        for character in line.strip():
+            in_quotes ^= character == '"'
+            depth += (character in "([") - (character in ")]")
+            if character in separators and depth <= 0 and not in_quotes:
+                cells.append("")
+            else:
+                cells[-1] += character
+        if separators == "," and len(cells) > 1:
+            return cells
+    joined: list[str] = []
+    for cell in filter(None, cells):
+        if joined and cell[0] in "([":
+            joined[-1] += f" {cell}"
+        else:
+            joined.append(cell)
+    return joined

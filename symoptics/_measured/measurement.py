@@ -1,0 +1,155 @@
+"""A measured spectrum or fluence series, with what is known of the sample."""
+
+import os
+import warnings
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from symoptics._base.errors import InputError, SymopticsWarning, unknown
+from symoptics._lab.convert import engine_inputs
+from symoptics._lab.settings import WHOLE_MEDIA, Settings
+from symoptics._lab.units import MJ_PER_CM2, THZ
+from symoptics._measured.quantities import has, measurement_in, quantities
+from symoptics._measured.sheet import Sheet, read_sheet, sheet_of_columns
+
+TIME_CONVENTIONS = ("physics", "engineering", "engineering-ratio")
+
+
+@dataclass(frozen=True, eq=False)
+class Measurement:
+    """One entry a row, ordered by fluence and frequency, with the time factor exp(−iωt)."""
+
+    frequency: NDArray[Any]
+    """In THz."""
+    fluence: NDArray[Any] | None
+    """In mJ/cm², if the file gives it."""
+    measured: str
+    """"r" or "t"."""
+    ratio: NDArray[Any]
+    """Pumped over unpumped: of r, or of t_far."""
+    uncertainty: NDArray[Any] | None
+    """The standard deviation of each part of the ratio."""
+    inputs: dict[str, Any] = field(repr=False)
+    """`kappa`, `eps`, `n1` and `beta`, for `evaluate`."""
+    _record: dict[str, str] = field(repr=False)
+    _series: list[slice] = field(repr=False)
+    _sigma: NDArray[Any] | None = field(repr=False)
+
+
+def read_measurement(
+    source: str | os.PathLike[str] | Mapping[str, Any],
+    /,
+    *,
+    pump_depth: Any,
+    angle: Any = None,
+    n1: Any = None,
+    index: Any = None,
+    eps: Any = None,
+    sigma: Any = None,
+    eps_background: Any = None,
+    material: str | os.PathLike[str] | None = None,
+    columns: str | Sequence[str] | None = None,
+    measured: str | None = None,
+    time_convention: str = "physics",
+) -> Measurement:
+    """Read a spectrum or a fluence series, for `Derivation.invert` and `fit`.
+
+    `source` is a text file, or a mapping from its headings to arrays. The sample's keywords are those of `from_lab`.
+    `columns` names the columns of a file with no header. `measured` ("r" or "t") chooses if it has both.
+    `time_convention` is "physics" for exp(−iωt), "engineering" for exp(+iωt), or "engineering-ratio" if only the
+    measurement has exp(+iωt) and the equilibrium columns do not.
+    """
+    sample = {"pump_depth": pump_depth, "angle": angle, "n1": n1, "index": index, "eps": eps, "sigma": sigma}
+    sample |= {"eps_background": eps_background, "material": material}
+    return load(source, sample, columns, measured, time_convention)
+
+
+def load(
+    source: Any,
+    sample: Mapping[str, Any],
+    columns: str | Sequence[str] | None,
+    measured: str | None,
+    time_convention: str,
+    spell: Callable[[str], str] = str,
+) -> Measurement:
+    if time_convention not in TIME_CONVENTIONS:
+        raise unknown("time convention", time_convention, TIME_CONVENTIONS)
+    if measured not in (None, "r", "t"):
+        raise unknown("measurement", measured, ("r", "t"))
+    settings = Settings(sample, spell)
+    for name, value in settings.items():
+        if name != "material" and np.ndim(value):
+            raise InputError(f"{spell(name)} must be a single value here")
+    from_file = not hasattr(source, "items")
+    if columns is not None and not from_file:
+        raise InputError("columns is for files: the keys of a mapping are its headings")
+    sheet = read_sheet(source, columns) if from_file else sheet_of_columns(source)
+    stem, medium = measurement_in(sheet, measured), _medium_columns(sheet, settings)
+    found = quantities(sheet, ["frequency", "fluence", "uncertainty", stem, *([medium] if medium else [])])
+    order, series = _arranged(found["frequency"], found.get("fluence", 0 * found["frequency"]))
+    found = {name: values[order] for name, values in found.items()}
+    # n and k are left alone: k is the positive extinction coefficient under both conventions.
+    conjugated = {"physics": (), "engineering": (stem, "sigma", "eps"), "engineering-ratio": (stem,)}[time_convention]
+    found |= {name: found[name].conj() for name in conjugated if name in found}
+    settings["frequency"] = np.where(found["frequency"] > 0, found["frequency"], np.nan)
+    if medium:
+        settings[medium] = found[medium]
+    inputs = engine_inputs(settings, None, {})
+    inputs["eps"] = np.broadcast_to(inputs["eps"], order.shape)
+    record = {"file": Path(source).name} if from_file else {}
+    record |= {"measurement": stem, "time_convention": time_convention}
+    record |= {} if columns is None else {"columns": columns if isinstance(columns, str) else ", ".join(columns)}
+    record |= {"equilibrium_columns": "n, k" if medium == "index" else medium} if medium else {}
+    record |= {name: str(value) for name, value in sample.items() if value is not None and name in settings}
+    return Measurement(
+        _tidy(found["frequency"] / THZ),
+        _tidy(found["fluence"] / MJ_PER_CM2) if "fluence" in found else None,
+        stem.removeprefix("d")[0],
+        found[stem] + stem.startswith("d"),
+        found.get("uncertainty"),
+        inputs,
+        record,
+        series,
+        found.get("sigma"),
+    )
+
+
+def _medium_columns(sheet: Sheet, settings: Settings) -> str | None:
+    """Which columns give the equilibrium medium. Options come first, and a background selects the conductivity."""
+    present = [stem for stem in ("eps", "index", "sigma") if has(sheet, stem)]
+    if option := settings.one_of(*WHOLE_MEDIA, "sigma"):
+        if present:
+            message = f"{settings.spell(option)} is used, and not the equilibrium columns of {sheet.source}"
+            warnings.warn(message, SymopticsWarning, 4)
+        return None
+    # A column Sigma with no unit, as `symoptics evaluate` writes it, is not a conductivity.
+    with_unit = any(item.unit for item in sheet.headings if str(item.name).startswith("sigma"))
+    if "eps_background" in settings and present and not (present == ["sigma"] or with_unit):
+        del settings["eps_background"]
+        message = f"{settings.spell('eps_background')} is ignored: {sheet.source} gives the whole permittivity"
+        warnings.warn(message, SymopticsWarning, 4)
+    if not present:
+        return None
+    return "sigma" if "eps_background" in settings else present[0]
+
+
+def _arranged(frequency: NDArray[Any], fluence: NDArray[Any]) -> tuple[NDArray[Any], list[slice]]:
+    """The order of the rows, and the spectra in that order. Repeated scans stay as they are in the file."""
+    order = np.lexsort((frequency, np.nan_to_num(fluence)))
+    if ((np.diff(frequency[order]) == 0) & (np.diff(fluence[order]) == 0)).any():
+        order = np.arange(len(order))
+    steps = np.diff(frequency[order])
+    backwards = steps * np.sign(np.nansum(np.sign(steps))) < 0
+    starts = np.flatnonzero(backwards | (abs(np.diff(fluence[order])) > 0)) + 1
+    edges = [0, *starts.tolist(), len(order)]
+    return order, [slice(*edges[i : i + 2]) for i in range(len(edges) - 1)]
+
+
+def _tidy(values: NDArray[Any]) -> NDArray[Any]:
+    """Undo the rounding of the way to SI and back, so that 0.68 in the file is 0.68 in the results."""
+    return np.array([float(f"{value:.15g}") for value in values])

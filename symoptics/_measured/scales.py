@@ -1,0 +1,40 @@
+"""Shape parameters that follow the fluence of each row."""
+
+from collections.abc import Callable, Mapping
+from typing import TYPE_CHECKING, Any
+
+from symoptics._base.errors import InputError, quoted
+from symoptics._lab.excitation import SCALES
+from symoptics._lab.settings import Settings
+from symoptics._lab.units import MJ_PER_CM2
+from symoptics._measured.measurement import Measurement
+
+if TYPE_CHECKING:
+    from symoptics._api.derivation import Derivation
+
+
+def fluence_ratios(
+    derivation: "Derivation", fluence: Any, scales: Mapping[str, Any], spell: Callable[[str], str]
+) -> dict[str, Any]:
+    """f_sat and f_tpa for fluences in mJ/cm², from those of F_sat and F_TPA that are given."""
+    ratios = {}
+    for scale, value in Settings(scales, spell).items():
+        if SCALES[scale] not in derivation.parameters:
+            name = quoted(derivation.name)
+            raise InputError(f"{spell(scale)} sets {SCALES[scale]}, which the profile {name} does not have")
+        if value.ndim:
+            raise InputError(f"{spell(scale)} must be a single value here")
+        ratios[SCALES[scale]] = fluence * MJ_PER_CM2 / value
+    return ratios
+
+
+def pump_fluence(measurement: Measurement, given: str | None, spell: Callable[[str], str]) -> Any:
+    """In mJ/cm², from the file or as given; None if neither has it."""
+    if given is None:
+        return measurement.fluence
+    if measurement.fluence is not None:
+        raise InputError(f"the file has a fluence column, so leave out {spell('F')}")
+    fluence = Settings({"F": given}, spell)["F"]
+    if fluence.ndim:
+        raise InputError(f"{spell('F')} must be a single value here")
+    return fluence / MJ_PER_CM2

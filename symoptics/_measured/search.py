@@ -1,0 +1,73 @@
+"""The minimum of χ² over the characteristic fluences, with no starting values."""
+
+import itertools
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.optimize import least_squares
+
+from symoptics._base.errors import ComputationError
+from symoptics._measured.projection import Problem, Trial
+from symoptics._measured.roots import Array
+
+LARGEST = float(np.log1p(1e5))
+"""The bound on a coordinate: the highest fluence is at most 10⁵ times a characteristic one."""
+_GRID = np.log1p([0.2, 1, 3, 10, 40, 300, 5000])
+_STARTS = 3
+_MAX_TRIALS = 100
+
+
+def search(problem: Problem, count: int) -> tuple[Trial, list[float]]:
+    """The best trial, and for each coordinate the least χ² that is found with it held at either of its bounds."""
+    scan = [problem.solve(np.array(point)) for point in itertools.product(_GRID, repeat=count)]
+    starts = sorted((trial for trial in scan if np.isfinite(trial.cost)), key=_cost)[:_STARTS]
+    if not starts:
+        raise ComputationError("the model could not be computed at any of the trial fluences")
+    best = min((_refined(problem, start, range(count)) for start in starts), key=_cost)
+    rivals = [min((_at_bound(problem, best, i, bound) for bound in (0, LARGEST)), key=_cost) for i in range(count)]
+    for rival in rivals:
+        if rival.cost < best.cost:
+            best = min(rival, _refined(problem, rival, range(count)), key=_cost)
+    return best, [rival.cost for rival in rivals]
+
+
+def _cost(trial: Trial) -> float:
+    return trial.cost
+
+
+def _at_bound(problem: Problem, best: Trial, held: int, bound: float) -> Trial:
+    coordinates = best.coordinates.copy()
+    coordinates[held] = bound
+    return _refined(problem, problem.solve(coordinates), [i for i in range(len(coordinates)) if i != held])
+
+
+def _refined(problem: Problem, start: Trial, varied: Sequence[int]) -> Trial:
+    if not varied or not 0 < start.cost < np.inf:
+        return start
+    places, best, latest = list(varied), start, start
+
+    def trial_at(values: Array) -> Trial:
+        nonlocal best, latest
+        if not np.array_equal(values, latest.coordinates[places]):
+            coordinates = start.coordinates.copy()
+            coordinates[places] = values
+            latest = problem.solve(coordinates, best.chi_F)
+            best = min(best, latest, key=_cost)
+        return latest
+
+    with np.errstate(all="ignore"):
+        least_squares(
+            lambda values: real_parts(trial_at(values).residuals),
+            start.coordinates[places],
+            lambda values: real_parts(problem.derivatives(trial_at(values))[0][:, places]),
+            bounds=(0, LARGEST),
+            ftol=1e-9,
+            xtol=1e-12,
+            gtol=None,
+            max_nfev=_MAX_TRIALS,
+        )
+    return best
+
+
+def real_parts(values: Array) -> Array:
+    return np.concatenate([values.real, values.imag])

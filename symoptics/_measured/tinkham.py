@@ -1,0 +1,20 @@
+"""Tinkham's formula: the excited region taken as a uniform sheet, as thick as the pump depth."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from symoptics._base.roots import wave_root
+from symoptics._measured.roots import Array
+
+
+@np.errstate(all="ignore")
+def tinkham(polarization: str, inputs: Mapping[str, Array], measured: str, ratio: Array) -> Array:
+    """deps from the ratio of r or t. The sheet adds −iκ·deps to the tangential H over E of the medium behind it."""
+    media = (inputs["n1"] ** 2, inputs["eps"])
+    front, back = (wave_root(eps - inputs["beta"] ** 2) for eps in media)
+    if polarization == "p":
+        front, back = media[0] / front, media[1] / back
+    unpumped = (front - back) / (front + back)
+    sigma = unpumped * (1 - ratio) / (1 + unpumped * ratio) if measured == "r" else (1 - ratio) / ratio
+    return 1j * sigma * (front + back) / inputs["kappa"]
