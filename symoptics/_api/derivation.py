@@ -12,6 +12,7 @@ from symoptics._profiles.profile import Profile, make_profile
 from symoptics._waves.maxwell import POLARIZATIONS
 
 if TYPE_CHECKING:
+    from symoptics._display.report import Report
     from symoptics._evaluation.evaluator import Evaluator
     from symoptics._measured.inversion import Inversion
     from symoptics._measured.measurement import Measurement
@@ -69,7 +70,7 @@ class Derivation:
 
     @property
     def surface_gain(self) -> sp.Expr | None:
-        """The surface photoconductivity over χ_F·F; None unless the profile comes from a response law that has a χ_F."""
+        """The surface photoconductivity over χ_F·F; None unless the profile has a response law with a χ_F."""
         return self._profile.surface_gain
 
     def evaluate(self, /, **inputs: Any) -> Coefficients:
@@ -116,6 +117,37 @@ class Derivation:
         from symoptics._solution.solution import solve
 
         return solve(self._profile, self._polarization)
+
+    @cached_property
+    def _report(self) -> "Report":
+        from symoptics._display.exact import report
+
+        return report(self._solution)
+
+    def latex(
+        self,
+        quantity: str | None = None,
+        *,
+        layout: str | None = None,
+        notation: str = "dimensionless",
+        narrow: bool = False,
+    ) -> str:
+        """The whole derivation, or one `quantity` of it, such as "Sigma" or "nu", in LaTeX that needs only amsmath.
+
+        `layout` is "expression" (bare; the default for a quantity), "fragment" (numbered, labelled equations; the
+        default otherwise) or "document". `notation` may be "laboratory". `narrow` breaks lines for two columns.
+        """
+        return self._report.latex(quantity, layout, notation, narrow)
+
+    def __str__(self) -> str:
+        return self._report.text()
+
+    def __repr__(self) -> str:
+        law = "" if self._profile.absorption is None else f", absorption={self._profile.absorption!r}"
+        return f"derive({self.name!r}, polarization={self.polarization!r}{law})"
+
+    def _repr_markdown_(self) -> str:
+        return self._report.markdown()
 
     @property
     def steps(self) -> "Steps":

@@ -1,1 +1,1 @@
-"""Expressions and steps as terminal text, Markdown, LaTeX and PDF."""
+"""Formulas and derivations in the paper's notation: for the terminal, for LaTeX and for Jupyter."""

@@ -7,6 +7,7 @@ from symoptics._reduction.notebook import Notebook, leftover
 from symoptics._reduction.wave import ForwardWave
 from symoptics._symbolic.steps import Step, equation
 from symoptics._symbolic.symbols import deps, u
+from symoptics._waves import maxwell
 
 
 def reduce_to_bessel(envelope: Envelope, notebook: Notebook) -> ForwardWave:
@@ -53,17 +54,18 @@ def reduce_to_bessel(envelope: Envelope, notebook: Notebook) -> ForwardWave:
 
     scale = sp.gamma(1 - nu) * (xi_0 / 2) ** nu
     U = scale * J.xreplace({xi: xi_0 * u ** (envelope.rate / 2)})
-    psi = notebook.define("psi", (above / J).xreplace({xi: xi_0}))
     growth = sp.expand(xi / 2 * (nu / xi + lowered(J.diff(xi)) / J))
     notebook.steps.append(
         Step(
             "Forward wave",
             "Of the solutions {0} and {1}, the first goes as {2} at depth (DLMF 10.7.3), so it is the forward wave.",
-            (equation(sp.Symbol("U"), U), *notebook.new_definitions()),
+            (equation(maxwell.U, U),),
             inline=(J, sp.besselj(nu, xi), envelope.carrier),
             check="the solution put back into the envelope's equation",
             residuals=(leftover(lowered(applied(xi**nu * J))),),
         )
     )
-    slope = growth.xreplace({above: psi * J}).xreplace({xi: notebook.definitions[xi_0]})
+    ratio = sp.Dummy()
+    slope = growth.xreplace({above: ratio * J}).xreplace({xi: notebook.definitions[xi_0]})
+    slope = slope.xreplace({ratio: (above / J).xreplace({xi: xi_0})})
     return ForwardWave(U, U.xreplace({u: sp.S.One}), slope)

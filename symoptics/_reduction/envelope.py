@@ -75,8 +75,7 @@ def split_off_carrier(profile: Profile, system: maxwell.System, family: str, not
     notebook.steps.append(
         Step(
             "Change of variable",
-            power + "Deep in the medium the forward wave tends to {0}. What multiplies it is the envelope {1}, "
-            "and primes now stand for derivatives in its variable.",
+            power + "Deep in the medium the forward wave tends to {0}. What multiplies it is the envelope {1}.",
             (*notebook.new_definitions(), *restated, second_order(envelope.w, P, Q)),
             substitution=(equation(maxwell.U, envelope.carrier * envelope.w),),
             inline=(equation(envelope.carrier, sp.exp(sp.I * kappa * eta * x)), envelope.w, equation(y, u**rate), rate),

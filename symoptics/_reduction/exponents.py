@@ -4,13 +4,15 @@ The algebra runs on placeholders for the coefficients of the shape, so its cost 
 """
 
 from dataclasses import dataclass, field
+from itertools import groupby
 
 import sympy as sp
 
 from symoptics._profiles.rational import RationalShape
 from symoptics._profiles.rational import y as hidden_y
-from symoptics._reduction.envelope import Envelope, coefficients
+from symoptics._reduction.envelope import Envelope, coefficients, second_order
 from symoptics._reduction.notebook import Notebook, leftover, tidy, unfolded
+from symoptics._reduction.riemann import RiemannP
 from symoptics._special.lossy import Lossy
 from symoptics._symbolic.steps import Step, equation
 from symoptics._symbolic.symbols import deps, eps, eta
@@ -95,13 +97,13 @@ def analyse(shape: RationalShape, polarization: str, envelope: Envelope, noteboo
             label = "b" if len(analysis.points) == 1 else f"b_{index + 1}"
             name(label, indicial, b, root.xreplace({square: analysis.show(q)}))
         point.exponents = b, 1 - p - b
-        kind = "The permittivity vanishes" if point.order < 0 else "The shape has a pole"
-        place = equation(envelope.y, (1 / point.m).xreplace(analysis.shown))
-        say(
-            kind + " at {}, a regular singular point with the exponents {} and {}.",
-            place,
-            *(e.xreplace(analysis.shown) for e in point.exponents),
-        )
+
+    for (order, exponents), alike in groupby(analysis.points, key=lambda point: (point.order, point.exponents)):
+        places = [equation(envelope.y, (1 / point.m).xreplace(analysis.shown)) for point in alike]
+        kind = "The permittivity vanishes at {}, a" if order < 0 else "The shape has a pole at {}, a"
+        kind = kind if len(places) == 1 else "The shape has poles at {} and {}, each a"
+        shown = (exponent.xreplace(analysis.shown) for exponent in exponents)
+        say(kind + " regular singular point with the exponents {} and {}.", *places, *shown)
 
     scale = envelope.k**2
     top, bottom = sp.fraction(sp.together(analysis.Q * y**2))
@@ -131,22 +133,31 @@ def analyse(shape: RationalShape, polarization: str, envelope: Envelope, noteboo
     if polarization == "p":
         say("A vanishing loss, {}, decides on which side of a real zero the wave passes.", Lossy(eps))
 
-    P, Q = (
-        sp.Add(*(term.xreplace(analysis.shown) for term in sp.Add.make_args(side))) for side in (analysis.P, analysis.Q)
-    )
-    w = envelope.w
-    written = equation(w.diff(envelope.y, 2) + P * w.diff(envelope.y) + Q * w, sp.S.Zero)
+    scheme: tuple[sp.Eq, ...] = ()
+    if len(analysis.points) == 1 and analysis.at_infinity:
+        say("With three regular singular points, this is Riemann's equation, DLMF 15.11.1.")
+        scheme = (_scheme(analysis, envelope),)
     notebook.steps.append(
         Step(
             "Singular points and exponents",
             " ".join(sentences),
-            notebook.new_definitions() or (written,),
+            (*notebook.new_definitions(), *scheme) or (_written(analysis, envelope),),
             inline=tuple(inline),
             check="each point put into its polynomial, and each exponent into its indicial equation",
             residuals=tuple(residuals),
         )
     )
     return analysis
+
+
+def _written(analysis: Analysis, envelope: Envelope) -> sp.Eq:
+    return second_order(envelope.w, analysis.P.xreplace(analysis.shown), analysis.Q.xreplace(analysis.shown))
+
+
+def _scheme(analysis: Analysis, envelope: Envelope) -> sp.Eq:
+    (point,) = analysis.points
+    columns = [(0, 0, 2 * h), (1 / point.m, *point.exponents), (sp.oo, *analysis.at_infinity)]
+    return equation(envelope.w, RiemannP(y, *(sp.Tuple(*column) for column in columns)).xreplace(analysis.shown))
 
 
 def _locate(

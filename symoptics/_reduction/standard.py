@@ -9,13 +9,13 @@ from dataclasses import dataclass
 import sympy as sp
 
 from symoptics._reduction.envelope import Envelope, second_order
-from symoptics._reduction.exponents import Analysis, at, h, y
-from symoptics._reduction.notebook import Notebook, leftover, tidy, unfolded
-from symoptics._reduction.riemann import RiemannP
+from symoptics._reduction.exponents import Analysis, at, y
+from symoptics._reduction.notebook import Notebook
 from symoptics._reduction.wave import ForwardWave
 from symoptics._special.heun import HeunC, HeunG
 from symoptics._symbolic.steps import Step, equation
 from symoptics._symbolic.symbols import u
+from symoptics._waves import maxwell
 
 z = sp.Dummy("z")
 Name = Callable[[str, sp.Expr], sp.Expr]
@@ -107,19 +107,17 @@ def reduce_to_standard(family: str, analysis: Analysis, envelope: Envelope, note
     zeta = notebook.symbol("zeta")
     analysis.shown[z] = zeta
     f = sp.Function(notebook.symbol("f").name)(zeta)
-    scheme = (_scheme(analysis, envelope),) if family == "hypergeometric" else ()
     notebook.steps.append(
         Step(
             "Standard form",
-            ("This is Riemann's equation, DLMF 15.11.1. " if scheme else "")
-            + (
+            (
                 "Scaling the variable"
                 if factor == 1
                 else "Scaling the variable and dividing out the behaviour at the singular points"
             )
             + f" gives {standard.title}.",
             (*notebook.new_definitions(), second_order(f, show(standard.P), show(standard.Q))),
-            substitution=(*scheme, equation(zeta, show(scale * y)), equation(envelope.w, show(factor) * f)),
+            substitution=(equation(zeta, show(scale * y)), equation(envelope.w, show(factor) * f)),
             check="the substitution put into the envelope's equation, less the standard form",
             residuals=(
                 analysis.remainder(P - scale * in_y(standard.P)),
@@ -137,8 +135,8 @@ def reduce_to_standard(family: str, analysis: Analysis, envelope: Envelope, note
             "Forward wave",
             "The solution that is analytic at {0}, and 1 there, makes {1} tend to {2}: it is the forward wave. "
             "It is continued along the straight line to the surface.",
-            (equation(sp.Symbol("U"), U), *notebook.new_definitions()),
-            inline=(equation(zeta, sp.S.Zero), sp.Symbol("U"), envelope.carrier),
+            (equation(maxwell.U, U),),
+            inline=(equation(zeta, sp.S.Zero), maxwell.U, envelope.carrier),
             check="the first terms of the solution's series put back into the envelope's equation",
             residuals=_series_residuals(analysis, P, Q, standard.solution, in_y, scale),
         )
@@ -181,12 +179,6 @@ def _shortest(analysis: Analysis, weight: sp.Expr) -> sp.Expr:
         candidates.append(sp.factor(sp.rem(sp.expand(top), sp.expand(relation), unknown) / bottom))
     simple = [candidate for candidate in candidates if not candidate.has(*analysis.relations)]
     return analysis.show(simple[0] if simple else weight)
-
-
-def _scheme(analysis: Analysis, envelope: Envelope) -> sp.Eq:
-    (point,) = analysis.points
-    columns = [(0, 0, 2 * h), (1 / point.m, *point.exponents), (sp.oo, *analysis.at_infinity)]
-    return equation(envelope.w, RiemannP(y, *(sp.Tuple(*column) for column in columns)).xreplace(analysis.shown))
 
 
 def _series_residuals(

@@ -4,6 +4,7 @@ Sigma for p has the opposite sign to the printed Eq. (36), so that Eq. (33) hold
 """
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 
 import sympy as sp
 
@@ -18,6 +19,27 @@ RESULTS = ("Sigma", "Phi", "r", "t", "t_far")
 """Each is written in terms of those before it."""
 
 
+@dataclass(frozen=True)
+class _Named(System):
+    admittances: tuple[sp.Symbol, sp.Symbol]
+
+    @property
+    def Y1(self) -> sp.Expr:
+        return self.admittances[0]
+
+    @property
+    def Y2(self) -> sp.Expr:
+        return self.admittances[1]
+
+
+def with_named_admittances(system: System, notebook: Notebook) -> System:
+    """The same system, whose formulas say Y₁ and Y₂ unless each is one symbol already."""
+    if system.Y1.is_Symbol and system.Y2.is_Symbol:
+        return system
+    names = notebook.define("Y_1", system.Y1), notebook.define("Y_2", system.Y2)
+    return _Named(system.polarization, system.A, system.B, system.steps, names)
+
+
 def boundary_conditions(system: System, names: Mapping[str, sp.Symbol], notebook: Notebook) -> Step:
     Sigma, Phi, r = (names[name] for name in ("Sigma", "Phi", "r"))
     Y1, Y2 = system.Y1, system.Y2
@@ -27,10 +49,11 @@ def boundary_conditions(system: System, names: Mapping[str, sp.Symbol], notebook
     reflected = (unexcited - Sigma) / (1 + Sigma)
     return Step(
         "Boundary conditions",
-        "The permittivity is {0}, and {1} and {2}. Both fields are continuous at the surface, where a unit incident "
+        "The permittivity is {0}. Let {1} and {2}. Both fields are continuous at the surface, where a unit incident "
         "wave has {3} and {4}. The parameter {5} measures how far their ratio is from that of the unexcited medium, "
         "whose reflection amplitude is {6}.",
         (
+            *notebook.new_definitions(),
             equation(Phi, V / U),
             equation(Sigma, perturbation),
             equation(unexcited, system.r(Y2)),
@@ -81,20 +104,21 @@ def results_step(
     results: Mapping[str, sp.Expr],
     slope: sp.Expr,
     change: sp.Expr,
-    definitions: tuple[sp.Eq, ...],
+    notebook: Notebook,
 ) -> Step:
     A = system.A.subs(local_eps, eps + change)
     ratio = (sp.I * kappa * eta - slope) / (sp.I * kappa * A)
     Phi = results["Phi"].xreplace({names["Sigma"]: results["Sigma"]})
+    admittances = {Y: notebook.definitions.get(Y, Y) for Y in (system.Y1, system.Y2)}
     return Step(
         "Optical coefficients",
         "Maxwell's first equation gives {0} from the slope of the envelope at the surface. The amplitude {1} is the "
         "electric field just inside the surface, and {2} is that beyond the excited region, referred back to the "
         "surface. A root of a permittivity, such as {3}, has its cut on the negative imaginary axis.",
-        (*definitions, *(equation(names[name], results[name]) for name in RESULTS)),
+        (*notebook.new_definitions(), *(equation(names[name], results[name]) for name in RESULTS)),
         inline=(names["Phi"], names["t"], names["t_far"], WaveRoot(eps) if system.polarization == "p" else eta),
         check="the field ratio less that of the forward wave",
-        residuals=(_difference(Phi, ratio),),
+        residuals=(_difference(Phi.xreplace(admittances), ratio),),
     )
 
 

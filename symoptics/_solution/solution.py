@@ -14,7 +14,13 @@ from symoptics._reduction.notebook import Notebook, tidy, unfolded
 from symoptics._reduction.series import derive_series
 from symoptics._reduction.standard import reduce_to_standard
 from symoptics._reduction.wave import ForwardWave
-from symoptics._solution.boundary import RESULTS, boundary_conditions, coefficients, results_step
+from symoptics._solution.boundary import (
+    RESULTS,
+    boundary_conditions,
+    coefficients,
+    results_step,
+    with_named_admittances,
+)
 from symoptics._solution.functions import envelope_function, inputs, surface_value
 from symoptics._symbolic.steps import Step, Steps, equation
 from symoptics._symbolic.symbols import deps, u
@@ -51,8 +57,9 @@ class Solution:
 
 
 def solve(profile: Profile, polarization: str) -> Solution:
-    maxwell, family = system(polarization), classify.family(profile.rational, polarization)
     notebook = Notebook(profile.parameters)
+    maxwell = with_named_admittances(system(polarization), notebook)
+    family = classify.family(profile.rational, polarization)
     names = {name: notebook.symbol(name) for name in RESULTS}
     notebook.steps += [*profile.steps, *maxwell.steps, boundary_conditions(maxwell, names, notebook)]
     envelope = split_off_carrier(profile, maxwell, family, notebook)
@@ -65,7 +72,7 @@ def solve(profile: Profile, polarization: str) -> Solution:
         change = notebook.define("Delta_epsilon_s", change)
     slope = envelope.rate * wave.slope
     results = coefficients(maxwell, names, wave.surface, slope, change)
-    last = results_step(maxwell, names, results, slope, change, notebook.new_definitions())
+    last = results_step(maxwell, names, results, slope, change, notebook)
     return Solution(
         profile, polarization, family, Steps([*notebook.steps, last]), notebook.definitions, names, wave.U, **results
     )

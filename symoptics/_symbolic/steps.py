@@ -1,8 +1,6 @@
 """A step of a derivation, which cannot be made unless its check holds."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
-from string import Formatter
 
 import sympy as sp
 
@@ -44,17 +42,28 @@ class Step:
 
     @property
     def reason(self) -> str:
-        return self.sentence(str)
+        from symoptics._display.text import formula
 
-    def sentence(self, write: Callable[[sp.Basic], str], escape: Callable[[str], str] = str) -> str:
-        """The prose, with its text passed through `escape` and its expressions through `write`."""
-        parts = Formatter().parse(self.prose)
-        return "".join(escape(text) + (write(self.inline[int(slot)]) if slot else "") for text, slot, _, _ in parts)
+        return self.prose.format(*map(formula, self.inline))
 
     def __repr__(self) -> str:
-        lines = [f"{self.title}: {self.reason}", *(f"    {line}" for line in (*self.substitution, *self.equations))]
-        return "\n".join(lines)
+        return repr(Steps([self]))
+
+    def _repr_markdown_(self) -> str:
+        return Steps([self])._repr_markdown_()
 
 
 class Steps(tuple[Step, ...]):
-    """The steps of a derivation, in order."""
+    """The steps of a derivation, in order. They print themselves in a terminal and in Jupyter."""
+
+    def __repr__(self) -> str:
+        from symoptics._display.article import Article, step_blocks
+        from symoptics._display.text import page
+
+        return page(Article(tuple(step_blocks(self))))
+
+    def _repr_markdown_(self) -> str:
+        from symoptics._display.article import Article, step_blocks
+        from symoptics._display.latex import markdown
+
+        return markdown(Article(tuple(step_blocks(self))))

@@ -1,0 +1,43 @@
+"""`symoptics derive`: the exact solution for a profile, step by step."""
+
+import json
+from pathlib import Path
+
+import click
+
+from symoptics._cli.common import chosen_format, deliver, model_options, output_options
+from symoptics._cli.typeset import check_typesetting, deliver_report, typeset_options
+
+FORMATS = ("text", "latex", "json")
+
+
+@click.command("derive")
+@click.argument("profile")
+@model_options
+@typeset_options
+@output_options(*FORMATS)
+def command(
+    profile: str,
+    polarization: str,
+    absorption: str | None,
+    quantity: str | None,
+    notation: str,
+    layout: str | None,
+    narrow: bool,
+    output: Path | None,
+    format_name: str | None,
+) -> None:
+    """Derive the exact solution for a profile, step by step.
+
+    With -o NAME.tex it is a LaTeX document, and with -o NAME.pdf that document is compiled.
+    """
+    format_name = chosen_format(format_name, output, FORMATS)
+    check_typesetting(format_name, output, layout, narrow)
+    from symoptics._api.derivation import derive
+    from symoptics._display.record import record
+
+    derivation = derive(profile, polarization=polarization, absorption=absorption)
+    if format_name == "json":
+        deliver(json.dumps(record(derivation._solution, derivation._report, quantity, notation), indent=2), output)
+    else:
+        deliver_report(derivation._report, format_name, output, quantity, notation, layout, narrow)

@@ -1,0 +1,118 @@
+"""A text with formulas in it, before any choice of medium."""
+
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from string import Formatter
+
+import sympy as sp
+
+from symoptics._display.order import Much
+from symoptics._symbolic.notation import rewrite, substitution
+from symoptics._symbolic.steps import Step, equation
+
+
+@dataclass(frozen=True)
+class Heading:
+    text: str
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    prose: str
+    """Plain text, in which {0}, {1}, ... stand for `inline`."""
+    inline: tuple[sp.Basic | str, ...] = ()
+    """Formulas, and text to be shown as it was typed."""
+
+    def written(self, text: Callable[[str], str], math: Callable[[sp.Basic], str], typed: Callable[[str], str]) -> str:
+        def filled(item: sp.Basic | str) -> str:
+            return typed(item) if isinstance(item, str) else math(item)
+
+        parts = Formatter().parse(self.prose)
+        return "".join(text(words) + (filled(self.inline[int(slot)]) if slot else "") for words, slot, _, _ in parts)
+
+
+@dataclass(frozen=True)
+class Display:
+    formulas: tuple[sp.Basic, ...]
+    topic: str = ""
+    """Labels those formulas whose left side is not a name."""
+
+
+@dataclass(frozen=True)
+class Items:
+    texts: tuple[str, ...]
+
+
+Block = Heading | Paragraph | Display | Items
+
+
+@dataclass(frozen=True)
+class Article:
+    blocks: tuple[Block, ...]
+    title: Paragraph | None = None
+    label: str = "symoptics"
+    """What the labels of its equations start with."""
+
+    def expressions(self) -> Iterator[sp.Basic]:
+        for block in self.blocks:
+            parts = block.formulas if isinstance(block, Display) else getattr(block, "inline", ())
+            yield from (part for part in parts if not isinstance(part, str))
+
+    def in_notation(self, notation: str, parameters: Iterable[sp.Symbol]) -> "Article":
+        taken = tuple(parameters)
+        rule = substitution(notation, taken)
+
+        def rewritten(part: sp.Basic) -> sp.Basic:
+            if isinstance(part, Much):
+                return Much(rewritten(part.args[0]))
+            return part if _connects(part, rule) else rewrite(part, notation, taken)
+
+        def convert(block: Block) -> Block:
+            if isinstance(block, Display):
+                return replace(block, formulas=tuple(map(rewritten, block.formulas)))
+            if isinstance(block, Paragraph):
+                return replace(block, inline=tuple(p if isinstance(p, str) else rewritten(p) for p in block.inline))
+            return block
+
+        return replace(self, blocks=tuple(map(convert, self.blocks))) if rule else self
+
+
+def _connects(part: sp.Basic, rule: Mapping[sp.Symbol, sp.Expr]) -> bool:
+    """κ = k₀Λ must not become k₀Λ = k₀Λ."""
+    return isinstance(part, sp.Eq) and part.lhs in rule and part.rhs == rule[part.lhs]
+
+
+def step_blocks(steps: Iterable[Step], named: Collection[sp.Basic] = ()) -> list[Block]:
+    """The definitions of the `named` quantities follow the equations that use them, after "where"."""
+    blocks: list[Block] = []
+    for step in steps:
+        blocks += [Heading(step.title), Paragraph(step.prose, step.inline)]
+        defining = tuple(part for part in step.equations if isinstance(part, sp.Eq) and part.lhs in named)
+        main = tuple(part for part in step.equations if part not in defining)
+        if step.substitution:
+            blocks[-1] = Paragraph(step.prose + " Substituting", step.inline)
+            blocks += [Display(step.substitution, f"{step.title} substitution"), Paragraph("gives")]
+        blocks += displayed(main, defining, step.title)
+    return blocks
+
+
+def displayed(main: tuple[sp.Basic, ...], defining: tuple[sp.Basic, ...], topic: str = "") -> list[Block]:
+    if main and defining:
+        return [Display(main, topic), Paragraph("where"), Display(defining, topic)]
+    return [Display(main + defining, topic)] if main or defining else []
+
+
+def checks(steps: Iterable[Step]) -> list[Block]:
+    """How the steps were verified. A step cannot exist unless its residuals are zero."""
+    done = tuple(f"{step.title}: {step.check}." for step in steps if step.check and step.residuals)
+    return [Paragraph("These residuals were reduced to zero in exact arithmetic."), Items(done)] if done else []
+
+
+def needed(expression: sp.Basic, definitions: Mapping[sp.Symbol, sp.Expr]) -> tuple[sp.Eq, ...]:
+    """The definitions that an expression rests on. Each is in terms of those before it."""
+    wanted, found = set(expression.free_symbols), []
+    for name, value in reversed(list(definitions.items())):
+        if name in wanted:
+            found.append(equation(name, value))
+            wanted |= value.free_symbols
+    return tuple(reversed(found))

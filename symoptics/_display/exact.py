@@ -1,0 +1,37 @@
+"""The exact solution as an appendix."""
+
+import sympy as sp
+
+from symoptics._display.article import Article, Heading, Paragraph, checks, needed, step_blocks
+from symoptics._display.report import Report, label, title
+from symoptics._reduction.notebook import unfolded
+from symoptics._solution.boundary import RESULTS
+from symoptics._solution.solution import Solution
+from symoptics._symbolic.steps import equation
+from symoptics._waves import maxwell
+
+
+def report(solution: Solution) -> Report:
+    profile, definitions = solution.profile, solution.definitions
+    numbers = "The command {0} compares the solution with a direct integration of Maxwell's equations."
+    blocks = (
+        *step_blocks(solution.steps, definitions),
+        Heading("Verification"),
+        *checks(solution.steps),
+        Paragraph(numbers, ("symoptics verify",)),
+    )
+    article = Article(
+        blocks, title("Exact solution", profile, solution.polarization), label(profile, solution.polarization)
+    )
+    # Alone, a coefficient shows its special functions, and rests on no other coefficient.
+    inner = {name: value for name, value in solution.chain.items() if name not in definitions or _is_ratio(value)}
+    quantities = {name: equation(solution.names[name], unfolded(getattr(solution, name), inner)) for name in RESULTS}
+    quantities["U"] = equation(maxwell.U, solution.U)
+    quantities |= {
+        name.name: equation(name, value) for name, value in definitions.items() if name.name not in quantities
+    }
+    return Report(profile, article, quantities, lambda expression: needed(expression, definitions))
+
+
+def _is_ratio(value: sp.Expr) -> bool:
+    return any(len(call.args) > 1 for call in value.atoms(sp.Function))

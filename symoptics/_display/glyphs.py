@@ -1,0 +1,69 @@
+"""What each name looks like: `xi_0` is ξ₀, `rbar` is r̄, and `my_scale` stays as it is."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+_NAMES = (
+    "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau upsilon phi chi psi "
+    "omega varrho vartheta varsigma varphi ell Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega"
+)
+GREEK = dict(zip(_NAMES.split(), "αβγδεζηθικλμνξπρστυϕχψωϱϑςφℓΓΔΘΛΞΠΣΥΦΨΩ", strict=True))
+_SUBSCRIPTS = str.maketrans("0123456789+-", "₀₁₂₃₄₅₆₇₈₉₊₋")
+_ACCENTS = {"bar": "\u0304", "tilde": "\u0303"}
+_SPELLINGS = {"eps": "epsilonbar", "deps": "Delta_epsilon", "f_tpa": "f_TPA", "n1": "n_1", "eta1": "eta_1"}
+_LETTER = "|".join(sorted(GREEK, key=len, reverse=True))
+_PATTERN = re.compile(
+    rf"(?P<change>Delta_(?=(?:{_LETTER})))?(?P<letter>{_LETTER}|[A-Za-z])(?P<accents>(?:bar|tilde){{0,3}})"
+    r"(?:_(?P<subscript>[A-Za-z0-9]{1,10}|[+-])|(?P<digits>\d{1,3}))?",
+    re.ASCII,
+)
+
+
+@dataclass(frozen=True)
+class Glyph:
+    text: str
+    latex: str
+
+
+def glyph(name: str) -> Glyph:
+    match = _PATTERN.fullmatch(_SPELLINGS.get(name, name))
+    if match is None:
+        return Glyph(name, rf"\mathit{{{_literal(name)}}}")
+    letter = match["letter"]
+    text = GREEK.get(letter, letter)
+    latex = "\\" + letter if letter in GREEK else r"\mathcal{E}" if name == "E" else letter
+    for accent in re.findall("bar|tilde", match["accents"]):
+        text, latex = text + _ACCENTS[accent], rf"\{accent}{{{latex}}}"
+    if match["change"]:
+        text, latex = "Δ" + text, r"\Delta" + latex
+    mark = match["subscript"] or match["digits"]
+    if not mark:
+        return Glyph(text, latex)
+    if mark in GREEK:
+        return Glyph(f"{text}_{GREEK[mark]}", rf"{latex}_{{\{mark}}}")
+    upright = mark in ("s", "p") or (len(mark) > 1 and not mark.isdigit())
+    return Glyph(text + subscript(mark), latex + (rf"_{{\mathrm{{{mark}}}}}" if upright else f"_{{{mark}}}"))
+
+
+def subscript(text: str) -> str:
+    """In the terminal."""
+    if re.fullmatch(r"\d+|[+-]", text):
+        return text.translate(_SUBSCRIPTS)
+    return f"_{text}" if text.isalnum() else f"_({text.replace(' ', '')})"
+
+
+def distinct_glyphs(symbols: Iterable[str], functions: Iterable[str]) -> dict[str, Glyph]:
+    """The symbols' glyphs. One that would look like another symbol, a function, i or e is spelled out instead."""
+    taken = [glyph(name) for name in ("i", "e", *functions)]
+    found = {}
+    for name in sorted(set(symbols), key=lambda name: (name not in _SPELLINGS, "_" not in name, name)):
+        natural = glyph(name)
+        clash = any(natural.text == other.text or natural.latex == other.latex for other in taken)
+        found[name] = Glyph(f"‹{name}›", rf"\mathsf{{{_literal(name)}}}") if clash else natural
+        taken.append(natural)
+    return found
+
+
+def _literal(name: str) -> str:
+    return re.sub(r"[^A-Za-z0-9]", r"\\_", name)

@@ -1,0 +1,174 @@
+"""Formulas and articles in LaTeX that needs amsmath alone."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import groupby
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from symoptics._base.version import __version__
+from symoptics._display.article import Article, Display, Heading, Items, Paragraph
+from symoptics._display.escape import escaped, slug, typed
+from symoptics._display.metrics import width
+from symoptics._display.printer import Printer
+from symoptics._display.rows import Row, broken, joined
+from symoptics._display.styles import Latex
+
+# In em: the text of LaTeX's article class at 10 pt, and a column of Physical Review.
+NORMAL, NARROW = 34.5, 24.6
+_NUMBER, _INDENT, _SHORT_SIDE = 3.0, 1.0, 4.0
+
+
+@dataclass(frozen=True)
+class Lines:
+    """A formula as `left` & `first`, followed by the indented `rest`."""
+
+    left: str
+    first: str
+    rest: Sequence[str]
+
+    def aligned(self) -> list[str]:
+        return [f"{self.left} &{self.first}".strip(), *(rf"&\quad {line.strip()}" for line in self.rest)]
+
+
+class Typesetter:
+    def __init__(self, expressions: Sequence[sp.Basic], narrow: bool = False) -> None:
+        self.room = (NARROW if narrow else NORMAL) - _NUMBER
+        self._printer = Printer(Latex(), expressions, self.room - _SHORT_SIDE - _INDENT)
+
+    def inline(self, expression: sp.Basic) -> str:
+        row = self._printer.formula(expression, flat=True)
+        if width(joined(row)) < self.room / 3:
+            return f"${joined(row)}$"
+        return (
+            "$"
+            + "".join((r"\allowbreak " if piece.cost and piece.cost > 1 else "") + piece.code for piece in row)
+            + "$"
+        )
+
+    def lines(self, expression: sp.Basic) -> Lines:
+        row = self._printer.formula(expression)
+        left, right = _sides(row)
+        if width(joined(row)) <= self.room:
+            return Lines(joined(left), joined(right), ())
+        if width(joined(left)) > _SHORT_SIDE:
+            left, right = [], row
+        room = self.room - width(joined(left))
+        first, *rest = broken(right, width, room, room - _INDENT)
+        return Lines(joined(left), first, rest)
+
+    def bare(self, expression: sp.Basic) -> str:
+        """For any mathematical context."""
+        lines = self.lines(expression)
+        return _environment("aligned", lines.aligned()) if lines.rest else lines.left + lines.first
+
+    def numbered(self, formulas: Sequence[sp.Basic], labels: Sequence[str]) -> str:
+        """Neighbours that each fit on a line share an environment, and are aligned if there is room for that."""
+        laid = [(self.lines(formula), rf" \label{{{label}}}") for formula, label in zip(formulas, labels, strict=True)]
+        rows = []
+        for long, run in groupby(laid, key=lambda pair: bool(pair[0].rest)):
+            group = list(run)
+            if long:
+                rows += [_split(lines, label) for lines, label in group]
+            else:
+                rows.append([(lines.left + lines.first + label) for lines, label in group])
+        if len(laid) == 1 and not laid[0][0].rest:
+            return _environment("equation", rows[0])
+        if self._align(laid):
+            return _environment("align", [row for lines, label in laid for row in _split(lines, label)])
+        return "\n".join(_environment("align" if "&" in group[-1][:1] else "gather", group) for group in rows)
+
+    def _align(self, laid: Sequence[tuple[Lines, str]]) -> bool:
+        left = max(width(lines.left) for lines, _ in laid)
+        right = max(max([width(lines.first), *(_INDENT + width(line) for line in lines.rest)]) for lines, _ in laid)
+        return len(laid) == 1 or (left <= _SHORT_SIDE and left + right <= self.room)
+
+
+def formula(expression: sp.Basic, narrow: bool = False) -> str:
+    """With no delimiters. If it is too long for a line it is broken, in an `aligned` environment."""
+    return Typesetter([expression], narrow).bare(expression)
+
+
+def fragment(article: Article, narrow: bool = False) -> str:
+    """Headings, prose and numbered, labelled equations, to put into a paper."""
+    typesetter, used = Typesetter(list(article.expressions()), narrow), Counter[str]()
+
+    def label(expression: sp.Basic, topic: str) -> str:
+        left = expression.lhs if isinstance(expression, sp.Eq) else None
+        name = left.name if isinstance(left, sp.Symbol | AppliedUndef) else topic.lower()
+        name = slug(name.replace("_+", "_plus").replace("_-", "_minus")) or "equation"
+        used[name] += 1
+        return f"eq:{article.label}:{name}" + (f":{used[name]}" if used[name] > 1 else "")
+
+    parts = []
+    for block, after in zip(article.blocks, [*article.blocks[1:], None], strict=True):
+        if isinstance(block, Heading):
+            parts.append(f"\n\\subsection*{{{escaped(block.text)}}}")
+        elif isinstance(block, Display):
+            parts.append(typesetter.numbered(block.formulas, [label(part, block.topic) for part in block.formulas]))
+        elif isinstance(block, Items):
+            items = (rf"  \item {escaped(text)}" for text in block.texts)
+            parts += [r"\begin{itemize}\setlength{\itemsep}{0pt}\setlength{\parskip}{0pt}", *items, r"\end{itemize}"]
+        else:
+            parts.append(block.written(escaped, typesetter.inline, typed) + "\n" * isinstance(after, Paragraph))
+    body = "\n".join(parts).strip()
+    # In a group, so that the paper's own settings hold again afterwards.
+    return f"\\begingroup\\allowdisplaybreaks\\emergencystretch=6em\n{body}\n\\par\\endgroup\n"
+
+
+def document(body: str, title: Paragraph | None = None, narrow: bool = False) -> str:
+    """A whole file round a fragment: one column, or two narrow ones."""
+    lines = [
+        f"% Written by symoptics {__version__}.",
+        rf"\documentclass[{'twocolumn' if narrow else 'onecolumn'}]{{article}}",
+        r"\usepackage{amsmath}",
+        r"\addtolength{\topmargin}{-50pt}\addtolength{\textheight}{100pt}",
+    ]
+    if narrow:
+        lines.append(r"\setlength{\textwidth}{510pt}\setlength{\columnsep}{18pt}\setlength{\oddsidemargin}{-20pt}")
+    lines.append(r"\begin{document}")
+    if title is not None:
+        lines.append(rf"\section*{{\raggedright {title.written(escaped, Typesetter([], narrow).inline, typed)}}}")
+    return "\n".join([*lines, body.rstrip(), r"\end{document}", ""])
+
+
+def markdown(article: Article) -> str:
+    """For Jupyter, whose MathJax takes the same formulas."""
+    typesetter = Typesetter(list(article.expressions()))
+
+    def prose(paragraph: Paragraph) -> str:
+        return paragraph.written(_plain, typesetter.inline, lambda text: f"`{text}`").replace(r"\allowbreak ", "")
+
+    parts = [] if article.title is None else [f"### {prose(article.title)}"]
+    for block in article.blocks:
+        if isinstance(block, Display):
+            parts += [f"$${' '.join(typesetter.bare(part).split())}$$" for part in block.formulas]
+        elif isinstance(block, Items):
+            parts.append("\n".join(f"- {_plain(text)}" for text in block.texts))
+        else:
+            parts.append(f"#### {_plain(block.text)}" if isinstance(block, Heading) else prose(block))
+    return "\n\n".join(parts)
+
+
+def _plain(text: str) -> str:
+    return re.sub(r"([\\`*_$<>\[\]])", r"\\\1", text)
+
+
+def _sides(row: Row) -> tuple[Row, Row]:
+    """What stands before the sign of a relation, and the rest."""
+    signs = (index for index, piece in enumerate(row) if re.fullmatch(r" ([=<>]|\\(ne|le|ge|ll|gg)) ", piece.code))
+    split = next(signs, 0)
+    return row[:split], row[split:]
+
+
+def _split(lines: Lines, label: str) -> list[str]:
+    *rows, last = lines.aligned()
+    return [*(row + r" \notag" for row in rows), last + label]
+
+
+def _environment(name: str, rows: Sequence[str]) -> str:
+    body = " \\\\\n".join(f"  {' '.join(row.split())}" for row in rows)
+    return f"\\begin{{{name}}}\n{body}\n\\end{{{name}}}"

@@ -1,0 +1,165 @@
+"""Where a person would put each term, factor and sign."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+Factor = tuple[sp.Expr, sp.Expr]
+"""A base and its exponent. They are kept apart, so that SymPy cannot rearrange them."""
+
+_VARIABLES = ("x", "u", "y", "xi", "zeta")
+_INDICES = ("n", "j")
+# Names that are in neither list, such as the shape parameters, stand at the *.
+_IN_PRODUCTS = "kappa k_0 n1 nbar eta1 Y_1 eta Y_2 varrho eps beta deps chi_F Delta_sigma_s Z_0 Lambda nu xi_0 * psi"
+_IN_SUMS = "n1 eta1 Y_1 eps nbar eta Y_2 rbar deps Delta_epsilon_s Delta_sigma_s beta theta_1 * nu Phi Sigma psi"
+
+
+class Series(sp.Expr):
+    """A sum whose terms are printed in the order given."""
+
+    is_commutative = True
+
+    def doit(self, **hints: Any) -> sp.Expr:
+        return sp.Add(*self.args)
+
+
+class Much(sp.Basic):
+    """An inequality whose < is printed as ≪, and whose > as ≫."""
+
+
+@dataclass(frozen=True)
+class Product:
+    negative: bool
+    top: list[Factor]
+    bottom: list[Factor]
+
+
+def terms(total: sp.Expr, unknown: sp.Expr | None = None) -> list[sp.Expr]:
+    """In ascending order, with a positive term first; in a differential equation, the highest derivative is first."""
+    if isinstance(total, Series):
+        return list(total.args)
+    if unknown is not None and all(term.has(unknown) for term in total.args):
+        return sorted(total.args, key=lambda term: (-_derivative_order(term, unknown), _term_key(term)))
+    indexed = _mentions(total, _INDICES)
+    ordered = sorted(total.args, key=lambda term: (indexed and term.is_number, _term_key(term)))
+    first = next((index for index, term in enumerate(ordered) if not _has_minus(term)), 0)
+    return [ordered.pop(first), *ordered]
+
+
+def product(term: sp.Expr, leading: bool) -> Product:
+    """Signs are taken out of the sums in it. A `leading` term hides its minus in a difference, if it has one."""
+    negative, factors = False, []
+    for part in sp.Mul.make_args(term):
+        if part.is_Number and part.is_negative:
+            negative, part = not negative, -part
+        if part.is_Rational:
+            factors += [(sp.Integer(n), sp.Integer(power)) for n, power in ((part.p, 1), (part.q, -1)) if n != 1]
+            continue
+        base, power = part.args if part.is_Pow else (part, sp.S.One)
+        if base.is_Add and power.is_Integer and _reads_backwards(base):
+            base, negative = -base, negative != bool(power.is_odd)
+        factors.append((base, power))
+    factors.sort(key=_factor_key)
+    for index, (base, power) in enumerate(factors):
+        if negative and leading and power.is_Integer and power.is_odd and _is_plain_difference(base):
+            factors[index], negative = (-base, power), False
+    below = [power.is_Rational and power.is_negative for _, power in factors]
+    top = [factor for factor, low in zip(factors, below, strict=True) if not low]
+    return Product(negative, top, [(base, -power) for (base, power), low in zip(factors, below, strict=True) if low])
+
+
+def unknown_function(expression: sp.Basic) -> sp.Expr | None:
+    """The function that a differential equation is for."""
+    derivatives = [part for part in expression.atoms(sp.Derivative) if isinstance(part.expr, AppliedUndef)]
+    if not derivatives or not isinstance(expression, sp.Eq) or not expression.lhs.has(sp.Derivative):
+        return None
+    return max(derivatives, key=lambda part: (part.derivative_count, str(part))).expr
+
+
+def has_fraction(expression: sp.Basic) -> bool:
+    return any(product(term, False).bottom for term in sp.Add.make_args(expression))
+
+
+def _has_minus(term: sp.Expr) -> bool:
+    return bool(term.as_coeff_Mul()[0].is_negative)
+
+
+def _reads_backwards(total: sp.Expr) -> bool:
+    """−a − c, and 2a − 1; but not ζ − 1."""
+    if all(map(_has_minus, total.args)):
+        return True
+    return bool(total.as_coeff_Add()[0] == -1) and not _mentions(total, ("zeta", "b", *_INDICES))
+
+
+def _is_plain_difference(base: sp.Expr) -> bool:
+    plain = base.is_Add and base.as_coeff_Add()[0] == 0 and not _mentions(base, ("zeta", "eps", *_INDICES))
+    return bool(plain) and len(base.args) == 2 and any(map(_has_minus, base.args))
+
+
+def _mentions(expression: sp.Basic, names: tuple[str, ...]) -> bool:
+    return any(symbol.name in names for symbol in expression.atoms(sp.Symbol))
+
+
+def _derivative_order(term: sp.Expr, unknown: sp.Expr) -> int:
+    return max((part.derivative_count for part in term.atoms(sp.Derivative) if part.expr == unknown), default=0)
+
+
+def _rank(name: str, ranking: str) -> int:
+    names = ranking.split()
+    return len(names) if name in _VARIABLES else names.index(name if name in names else "*")
+
+
+def _degree(expression: sp.Basic, names: tuple[str, ...] | None = None) -> float:
+    """The highest power of the named symbols, or of any."""
+    if isinstance(expression, sp.Symbol | AppliedUndef):
+        return float(names is None or expression.name in names)
+    if expression.is_Pow and expression.exp.is_Rational:
+        return _degree(expression.base, names) * abs(float(expression.exp))
+    parts = [_degree(part, names) for part in expression.args]
+    return sum(parts) if expression.is_Mul else max(parts, default=0.0) if expression.is_Add else 0.0
+
+
+def _term_key(term: sp.Expr) -> tuple[Any, ...]:
+    names = sorted(symbol.name for symbol in term.atoms(sp.Symbol))
+    ranks = [_rank(name, _IN_SUMS) for name in names]
+    coefficients = sorted(str(part) for part in term.atoms(sp.Indexed))
+    if coefficients:  # a recurrence starts from its newest term
+        return (-1, [(-part.indices[0].as_coeff_Add()[0], part.base.name) for part in _indexed(term)], str(term))
+    calls = [
+        call for call in term.atoms(sp.Function, sp.Integral) if not isinstance(call, AppliedUndef | sp.sin | sp.cos)
+    ]
+    return (
+        0,
+        -_degree(term, _INDICES[:1]),
+        bool(calls) or "psi" in names,
+        _degree(term, _VARIABLES),
+        not term.is_Rational,
+        any(part.is_Pow and not part.exp.is_Integer for part in sp.Mul.make_args(term)),
+        max(ranks, default=-1),
+        _degree(term),
+        names,
+        str(term),
+    )
+
+
+def _indexed(term: sp.Expr) -> list[sp.Indexed]:
+    return sorted(term.atoms(sp.Indexed), key=str)
+
+
+def _factor_key(factor: Factor) -> tuple[Any, ...]:
+    base, power = factor
+    if base.is_Atom and not base.is_Symbol and power.is_Integer:
+        return (0, not base.is_Number, base is not sp.I, str(base))
+    if base.is_Symbol and power.is_Integer:
+        late = base.name in (*_VARIABLES[:3], "E", "Phi", "Sigma", "psi")
+        return (3 if late else 1, _rank(base.name, _IN_PRODUCTS), 0, base.name)
+    if isinstance(base, sp.sin | sp.cos):
+        return (5, 0, 0, str(base))
+    if isinstance(base, sp.Integral | sp.Sum):
+        return (7, 0, 0, str(base))
+    if isinstance(base, sp.Function | sp.Derivative | sp.Indexed | Series):
+        return (6, not isinstance(base, sp.gamma | sp.exp), isinstance(base, sp.Derivative), str(base))
+    late = not power.is_Integer or _mentions(base, (*_VARIABLES, "psi")) or base.has(sp.Function)
+    return (4 if late else 2, not base.is_Atom, sp.count_ops(base), not base.as_coeff_Add()[0], str(base))

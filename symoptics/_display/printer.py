@@ -1,0 +1,225 @@
+"""From a SymPy expression to a row of pieces. It arranges the expression, and never changes its value."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from itertools import pairwise
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from symoptics._display import order
+from symoptics._display.calls import call
+from symoptics._display.glyphs import Glyph, distinct_glyphs, glyph
+from symoptics._display.order import Factor, Much, Series
+from symoptics._display.rows import AT_COMMA, AT_FACTOR, AT_RELATION, AT_SIGN, Piece, Row, joined, whole
+from symoptics._display.styles import Text
+
+PLUS, MINUS, TIMES = Glyph("+", "+"), Glyph("−", "-"), Glyph("× ", r"\times ")
+_RELATIONS = {"==": Glyph("=", "="), "!=": Glyph("≠", r"\ne"), "<=": Glyph("≤", r"\le"), ">=": Glyph("≥", r"\ge")}
+_MUCH = {"<": Glyph("≪", r"\ll"), ">": Glyph("≫", r"\gg")}
+_CONSTANTS = {
+    sp.I: Glyph("i", "i"),
+    sp.E: Glyph("e", "e"),
+    sp.pi: Glyph("π", r"\pi"),
+    sp.oo: Glyph("∞", r"\infty"),
+    sp.EulerGamma: Glyph("γ_E", r"\gamma_{\mathrm{E}}"),
+}
+_FIELDS = ("U", "V")
+_SMALL_SUM = 5  # operations in a sum that may keep slashes, inside a stacked fraction
+
+
+class Printer:
+    """Prints the expressions of one text, in which no two symbols may look alike. No piece is wider than `limit`."""
+
+    def __init__(self, style: Text, expressions: Iterable[sp.Basic], limit: float = math.inf) -> None:
+        everything = sp.Tuple(*expressions)
+        functions = {part.func.__name__ for part in everything.atoms(AppliedUndef)} - set(_FIELDS)
+        self.style, self.limit = style, limit
+        self._glyphs = distinct_glyphs((symbol.name for symbol in everything.atoms(sp.Symbol)), functions)
+        self._unknown: sp.Expr | None = None
+
+    def formula(self, expression: sp.Basic, flat: bool = False) -> Row:
+        """With `flat`, fractions are written with a slash."""
+        self._unknown = order.unknown_function(expression)
+        relation = expression.args[0] if isinstance(expression, Much) else expression
+        if not isinstance(relation, sp.Rel):
+            return self.row(relation, flat)
+        signs = _MUCH if isinstance(expression, Much) else _RELATIONS
+        sign = self.style.of(signs.get(relation.rel_op, Glyph(relation.rel_op, relation.rel_op)))
+        cost = None if relation.rhs.is_Atom else AT_RELATION
+        return [*self.row(relation.lhs, flat), Piece(f" {sign} ", cost), *self.row(relation.rhs, flat)]
+
+    def row(self, expression: sp.Expr, flat: bool) -> Row:
+        parts = order.terms(expression, self._unknown) if _is_sum(expression) else [expression]
+        row: Row = []
+        for index, term in enumerate(parts):
+            if _is_sum(term):  # one order of a series
+                negative, body = False, self.style.bracketed(self.row(term, flat))
+            else:
+                product = order.product(term, leading=len(parts) == 1)
+                negative, body = product.negative, self._quotient(product.top, product.bottom, flat)
+            sign = self.style.of(MINUS if negative else PLUS)
+            row += [Piece(f" {sign} ", AT_SIGN)] if index else [Piece(sign)] * negative
+            row += body
+        return row
+
+    def listed(self, groups: Sequence[Sequence[sp.Expr]]) -> Row:
+        """Arguments in brackets, with semicolons between the groups."""
+        row: Row = []
+        for group in groups:
+            for index, argument in enumerate(group):
+                row += [Piece(", " if index else "; "), Piece("", AT_COMMA)] if row else []
+                row += self.row(argument, flat=True)
+        return self.style.bracketed(row)
+
+    def code(self, expression: sp.Expr) -> str:
+        return joined(self.row(expression, flat=True))
+
+    def fits(self, row: Row, share: float = 1) -> bool:
+        return self.style.measure(joined(row)) <= share * self.limit
+
+    def _quotient(self, top: list[Factor], bottom: list[Factor], flat: bool) -> Row:
+        last = [factor for factor in top if self._is_unknown(factor[0])]
+        top = [factor for factor in top if factor not in last]
+        if not bottom:
+            return self._product([self._factor(factor, flat) for factor in top + last])
+        if flat or not self.style.stacks:
+            ratio = self._slashed(top, bottom)
+            return (
+                self._product([self.style.bracketed(ratio), *(self._factor(f, flat) for f in last)]) if last else ratio
+            )
+        heavy = [factor for factor in top if _is_heavy(factor)]
+        light = [factor for factor in top if factor not in heavy]
+        under = [factor for factor in bottom if _is_call(factor[0])]
+        if under and heavy and all(_is_call(base) for base, _ in heavy):
+            parts = [*self._stacked(light, [f for f in bottom if f not in under]), *self._stacked(heavy, under)]
+        else:
+            parts = [*self._stacked(light, bottom), *(self._factor(factor, flat) for factor in heavy)]
+        return self._product([*parts, *(self._factor(factor, flat) for factor in last)])
+
+    def _stacked(self, top: list[Factor], bottom: list[Factor]) -> list[Row]:
+        """A fraction, and after it whatever is too wide to stand in it."""
+        if not bottom:
+            return [self._factor(factor, False) for factor in top]
+        above, below, moved = list(top), list(bottom), []
+        for side, sign in ((above, 1), (below, -1)):
+            while side and not self.fits(self._alone(side), 0.97):
+                base, power = max(side, key=lambda factor: len(joined(self._factor(factor, True))))
+                side.remove((base, power))
+                moved.append(self._factor((base, sign * power), False))
+        if not below:
+            return [*(self._factor(factor, False) for factor in above), *moved]
+        over, under = self._alone(above), self._alone(below)
+        return [whole(rf"\frac{{{joined(over)}}}{{{joined(under)}}}", over, under), *moved]
+
+    def _alone(self, factors: list[Factor]) -> Row:
+        if len(factors) == 1 and factors[0][1] == 1:
+            return self.row(factors[0][0], flat=True)
+        return self._product([self._factor(factor, True) for factor in factors])
+
+    def _slashed(self, top: list[Factor], bottom: list[Factor]) -> Row:
+        above = self._product([self._factor(factor, True) for factor in top])
+        below = self._product([self._factor(factor, True) for factor in bottom])
+        return [*above, Piece("/", AT_FACTOR), *(self.style.bracketed(below) if len(bottom) > 1 else below)]
+
+    def _product(self, factors: list[Row]) -> Row:
+        row = list(factors[0]) if factors else [Piece("1")]
+        for left, right in pairwise(factors):
+            gap = self.style.gap(joined(left), joined(right))
+            small = self.style.measure(joined(right)) < self.limit / 8
+            lead = "" if "times" in gap else self.style.of(TIMES)
+            row += [Piece(gap, AT_FACTOR + 4 * small, lead), *right]
+        return row
+
+    def _factor(self, factor: Factor, flat: bool) -> Row:
+        base, power = factor
+        if isinstance(base, sp.exp) and power == 1:
+            base, power = sp.E, base.args[0]
+        if power == sp.S.Half:
+            root = self.style.root(self.row(base, flat), simple=base.is_Symbol or base.is_Integer)
+            if self.fits(root):
+                return root
+        if power == 1:
+            return self._operand(base, flat)
+        exponent = self.row(power, flat=True)
+        if base is sp.E and not self.fits(exponent, 0.4):
+            return [Piece(self.style.operator("exp")), *self.style.bracketed(self.row(power, flat))]
+        if not self.fits(exponent, 0.8):
+            return [Piece(self.style.operator("pow")), *self.listed([(base, power)])]
+        raised = self.style.raised(joined(exponent))
+        if isinstance(base, sp.log | sp.sin | sp.cos) and power.is_Integer and power > 0:
+            name, *argument = self._operand(base, flat)
+            return [name, Piece(raised), *argument]
+        row = self._operand(base, True if base.is_Mul else flat)
+        if not _is_bare(base) and not _is_compound(base):
+            row = self.style.bracketed(row)
+        return [*row[:-1], replace(row[-1], code=row[-1].code + raised)]
+
+    def _operand(self, base: sp.Expr, flat: bool) -> Row:
+        if type(base).__name__ == "Lossy":
+            return self.style.bracketed([*self.row(base.args[0], flat), Piece(" + i0")])
+        if _is_compound(base):
+            return self.style.bracketed(self.row(base, flat))
+        if base.is_Symbol and not isinstance(base, sp.Indexed):
+            return [Piece(self.style.of(self._glyphs.get(base.name) or glyph(base.name)))]
+        if base.is_Atom and not isinstance(base, sp.Indexed):
+            return [Piece(self.style.of(_CONSTANTS[base]) if base in _CONSTANTS else self._number(base))]
+        if self._is_unknown(base):
+            return self._differentiated(base, flat)
+        return call(self, base, flat)
+
+    def _number(self, number: sp.Expr) -> str:
+        digits, _, power = (f"{float(number):.15g}" if number.is_Float else str(number)).partition("e")
+        if not (power and number.is_Float):
+            return str(number) if power else digits
+        return f"({digits} {self.style.of(TIMES)}10{self.style.raised(self.code(sp.Integer(power)))})"
+
+    def _is_unknown(self, base: sp.Expr) -> bool:
+        function = base.expr if isinstance(base, sp.Derivative) else base
+        if self._unknown is None or not isinstance(function, AppliedUndef):
+            return False
+        return function == self._unknown or function.func.__name__ in _FIELDS
+
+    def _differentiated(self, base: sp.Expr, flat: bool) -> Row:
+        """The unknown of a differential equation goes without its argument."""
+        function, count = (base.expr, base.derivative_count) if isinstance(base, sp.Derivative) else (base, 0)
+        name = self.style.of(glyph(function.func.__name__))
+        if not count or flat or not self.style.stacks:
+            return [Piece(name + self.style.primes(count))]
+        power = f"^{{{count}}}" if count > 1 else ""
+        return [Piece(rf"\frac{{d{power}{name}}}{{d{self.code(function.args[0])}{power}}}")]
+
+
+def _is_sum(expression: sp.Basic) -> bool:
+    return expression.is_Add or isinstance(expression, Series)
+
+
+def _is_compound(base: sp.Expr) -> bool:
+    """Whether it needs brackets as a factor."""
+    signed = base.is_Number and (base.is_negative or (base.is_Rational and not base.is_Integer))
+    return bool(_is_sum(base) or base.is_Mul or base.is_Pow or signed or type(base).__name__ == "Lossy")
+
+
+def _is_bare(base: sp.Expr) -> bool:
+    """Whether an exponent may follow it directly."""
+    if isinstance(base, sp.exp | sp.Integral | sp.Sum | sp.log | sp.sin | sp.cos | sp.re | sp.im):
+        return False
+    return type(base).__name__ != "WaveRoot"
+
+
+def _is_call(base: sp.Expr) -> bool:
+    light = isinstance(base, AppliedUndef | sp.sin | sp.cos | sp.Abs) or type(base).__name__ in ("WaveRoot", "Lossy")
+    return isinstance(base, sp.Function | sp.Integral | sp.Sum) and not light
+
+
+def _is_heavy(factor: Factor) -> bool:
+    """Whether it reads better after a fraction than in its numerator."""
+    base, power = factor
+    if isinstance(base, Series) or _is_call(base):
+        return True
+    if not base.is_Add:
+        return False
+    return sp.count_ops(base) > _SMALL_SUM and (
+        order.has_fraction(base) or base.has(sp.Integral) or not power.is_Integer
+    )

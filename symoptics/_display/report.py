@@ -1,0 +1,85 @@
+"""What a derivation and a limiting form have in common on the page: a whole article, or one quantity of it."""
+
+import hashlib
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+
+import sympy as sp
+
+from symoptics._base.errors import InputError, unknown
+from symoptics._display import latex, text
+from symoptics._display.article import Article, Block, Heading, Paragraph, displayed
+from symoptics._display.escape import slug
+from symoptics._profiles.profile import Profile
+from symoptics._symbolic.notation import legend
+
+LAYOUTS = ("expression", "fragment", "document")
+
+
+@dataclass(frozen=True)
+class Report:
+    profile: Profile
+    article: Article
+    quantities: Mapping[str, sp.Eq]
+    """Each in the symbols of the model and in named quantities."""
+    where: Callable[[sp.Basic], Sequence[sp.Eq]]
+    """The definitions that an expression rests on."""
+
+    def equation(self, quantity: str) -> sp.Eq:
+        if not isinstance(quantity, str) or quantity not in self.quantities:
+            raise unknown("quantity", quantity, self.quantities)
+        return self.quantities[quantity]
+
+    def text(self, quantity: str | None = None, notation: str = "dimensionless") -> str:
+        return text.page(self._chosen(quantity, notation))
+
+    def markdown(self) -> str:
+        return latex.markdown(self.article)
+
+    def latex(self, quantity: str | None, layout: str | None, notation: str, narrow: bool) -> str:
+        layout = ("fragment" if quantity is None else "expression") if layout is None else layout
+        if layout not in LAYOUTS:
+            raise unknown("layout", layout, LAYOUTS)
+        if layout == "expression" and quantity is None:
+            raise InputError(f"a bare expression is that of one quantity: choose from {', '.join(self.quantities)}")
+        article = self._chosen(quantity, notation)
+        if layout == "expression":
+            expressions = list(article.expressions())
+            return latex.Typesetter(expressions, narrow).bare(expressions[0].rhs)
+        body = latex.fragment(article, narrow)
+        return body if layout == "fragment" else latex.document(body, self.article.title, narrow)
+
+    def _chosen(self, quantity: str | None, notation: str) -> Article:
+        if quantity is None:
+            return self._whole(notation)
+        shown = self.equation(quantity)
+        blocks = displayed((shown,), tuple(self.where(shown.rhs)))
+        return Article(tuple(blocks), None, self.article.label).in_notation(notation, self.profile.parameters)
+
+    def _whole(self, notation: str) -> Article:
+        parameters = self.profile.parameters
+        key = legend(self.article.expressions(), notation, parameters)
+        opening: list[Block] = [Heading("Notation"), _listed("Laboratory quantities enter through", key)] if key else []
+        article = Article((*opening, *self.article.blocks), self.article.title, self.article.label)
+        return article.in_notation(notation, parameters)
+
+
+def _listed(opening: str, items: Sequence[sp.Basic]) -> Paragraph:
+    *slots, last = (f"{{{index}}}" for index in range(len(items)))
+    return Paragraph(f"{opening} {', '.join(slots)}{' and ' * bool(slots)}{last}.", tuple(items))
+
+
+def title(subject: str, profile: Profile, polarization: str) -> Paragraph:
+    if profile.built_in:
+        name = {"tpa": "two-photon", "epstein": "Epstein"}.get(profile.name, profile.name)
+        return Paragraph(f"{subject} for the {name} profile, {polarization} polarization")
+    kind = "profile" if profile.absorption is None else "response law"
+    return Paragraph(f"{subject} for the {kind} {{0}}, {polarization} polarization", (profile.name,))
+
+
+def label(profile: Profile, *rest: str) -> str:
+    """Different for each text, so that several can stand in one paper."""
+    names = (profile.name + (profile.absorption or ""), *rest)
+    digests = (name if re.fullmatch(r"\w+", name) else hashlib.sha256(name.encode()).hexdigest()[:6] for name in names)
+    return slug(" ".join(digests))
