@@ -1,16 +1,13 @@
 """`symoptics evaluate`: the optical coefficients for laboratory parameters."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
 from symoptics._base.errors import InputError, VerificationError
 from symoptics._cli.common import chosen_format, deliver, model_options, output_options
 from symoptics._cli.laboratory import check_destinations, laboratory_options, plot_option, sweep
-
-if TYPE_CHECKING:
-    from symoptics._api.derivation import Derivation
 
 FORMATS = ("text", "csv", "json", "latex")
 
@@ -43,16 +40,16 @@ def command(
     if explain and format_name != "text":
         raise InputError(f"--explain writes text, not {format_name}")
     from symoptics._api.derivation import derive
-    from symoptics._lab.report import agreement, coefficient_table, render
+    from symoptics._lab.report import coefficient_table, explanation, render
 
     derivation = derive(profile, polarization=polarization, absorption=absorption)
     points = sweep(derivation._profile, assignments, laboratory)
     result = derivation.evaluate(**points.inputs)
     table = coefficient_table(derivation, points, result)
-    text, agrees = render(table, points, format_name), True
     if explain:
-        comparison, agrees = agreement(derivation, points, result)
-        text = f"{_solution(derivation)}\n\nFrom the compiled evaluator\n\n{text}\n{comparison}"
+        text, agrees = explanation(derivation, points, result, table)
+    else:
+        text, agrees = render(table, points, format_name), True
     if plot is not None:
         from symoptics._plots.coefficients import draw_coefficients
         from symoptics._plots.saving import save
@@ -61,7 +58,3 @@ def command(
     deliver(text, output)
     if not agrees:
         raise VerificationError("the compiled evaluator and mpmath differ by more than the estimated error allows")
-
-
-def _solution(derivation: "Derivation") -> str:
-    return str(derivation)

@@ -1,6 +1,8 @@
 """The coefficients over a sweep as a table, and their agreement with mpmath."""
 
 import math
+import textwrap
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING
 
 import mpmath as mp
@@ -63,18 +65,47 @@ def render(table: Table, sweep: Sweep, format_name: str) -> str:
     if format_name == "latex" or sweep.axes:
         errors = np.array([float(f"{error:.1e}") for error in table.columns[-1].values])
         return Table(table.settings, [*table.columns[:-1], Column("error", errors)]).render(format_name)
-    lines = (
-        f"{column.name:>11} = {readable(column.values.item(), 2 if column.name == 'error' else 12)} {column.unit}"
-        for column in table.columns
+    return _listed(
+        {c.name: f"{readable(c.values.item(), 2 if c.name == 'error' else 12)} {c.unit}" for c in table.columns}
     )
-    return "".join(line.rstrip() + "\n" for line in lines)
 
 
-def agreement(derivation: "Derivation", sweep: Sweep, result: Coefficients) -> tuple[str, bool]:
-    """How far the coefficients are from mpmath's at up to three points, and whether Sigma is within its estimate."""
-    count = math.prod(sweep.shape)
+def _listed(values: Mapping[str, str]) -> str:
+    width = max(map(len, values))
+    return "".join(f"{name:<{width}} = {value}".rstrip() + "\n" for name, value in values.items())
+
+
+def explanation(derivation: "Derivation", sweep: Sweep, result: Coefficients, table: Table) -> tuple[str, bool]:
+    """The solution, the inputs and the numbers beside mpmath's; and whether Sigma is within its estimated error."""
     good = np.flatnonzero(np.isfinite(result.Sigma))
     rows = np.unique(good[[0, len(good) // 2, -1]])
+    differences, agrees = _differences(derivation, sweep, result, rows)
+    typed = {name: text for name, text in sweep.record.items() if name != "preset" and not name.startswith("set_")}
+    typed |= {name: readable(np.asarray(value).item()) for name, value in sweep.inputs.items() if not np.ndim(value)}
+    source = f" (Table I of arXiv:2410.21496, {sweep.record['preset']})" if "preset" in sweep.record else ""
+    columns = [Column("", np.array(_SHOWN))]
+    if sweep.axes:
+        numbers = (
+            render(table, sweep, "text") + f"\nThe largest difference in rows {', '.join(map(str, rows + 1))}:\n\n"
+        )
+    else:
+        numbers = f"The estimated relative error of Sigma is {result.error:.1e}.\n\n"
+        columns.append(
+            Column("compiled evaluator", np.array([readable(complex(getattr(result, n)), 12) for n in _SHOWN]))
+        )
+    heading = f"relative difference from mpmath at {_DIGITS} digits"
+    columns.append(Column(heading, np.array([f"{differences[name]:.1e}" for name in _SHOWN])))
+    sections = {f"Inputs{source}": _listed(typed), "Results": numbers + Table({}, columns).text()}
+    text = "".join(
+        f"\n{title}\n{'-' * len(title)}\n{textwrap.indent(body, '    ')}" for title, body in sections.items()
+    )
+    return f"{str(derivation).rstrip()}\n{text}", agrees
+
+
+def _differences(
+    derivation: "Derivation", sweep: Sweep, result: Coefficients, rows: Iterable[int]
+) -> tuple[dict[str, float], bool]:
+    count = math.prod(sweep.shape)
     worst, agrees = dict.fromkeys(_SHOWN, 0.0), True
     for row in rows:
         point = {name: np.broadcast_to(value, count)[row] for name, value in sweep.inputs.items()}
@@ -86,6 +117,4 @@ def agreement(derivation: "Derivation", sweep: Sweep, result: Coefficients) -> t
                 worst[name] = max(worst[name], difference)
                 if name == "Sigma":
                     agrees &= bool(difference <= max(np.ravel(result.error)[row], 1e-15))
-    where = f", the largest in rows {', '.join(str(row + 1) for row in rows)}" if sweep.axes else ""
-    lines = "".join(f"{name:>11} : {difference:.1e}\n" for name, difference in worst.items())
-    return f"Relative difference from mpmath at {_DIGITS} digits{where}\n\n{lines}", agrees
+    return worst, agrees

@@ -1,0 +1,156 @@
+import csv
+import json
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+from measured.synthetic import EXAMPLES, F_SAT, chi_F
+
+from symoptics._cli.main import run
+
+SAMPLE = ["--pump-depth", "300 nm", "--eps-background", "4"]
+INVERT = ["invert", "spectrum.csv", *SAMPLE, "--profile", "saturable"]
+FIT = ["fit", "fluence_series.csv", *SAMPLE, "--profile", "saturable"]
+
+
+@pytest.fixture
+def say(tmp_path, monkeypatch, capsys):
+    shutil.copytree(EXAMPLES, tmp_path, dirs_exist_ok=True)
+    monkeypatch.chdir(tmp_path)
+
+    def say(*words, status=0):
+        found, (out, err) = run(list(words)), capsys.readouterr()
+        assert found == status, err
+        return out, err
+
+    return say
+
+
+def rows(text):
+    return list(csv.DictReader(line for line in text.splitlines() if not line.startswith("#")))
+
+
+def values(table, name="delta_sigma"):
+    return np.array([complex(float(row[f"{name}_re (S/cm)"]), float(row[f"{name}_im (S/cm)"])) for row in table])
+
+
+def test_invert_writes_the_result_with_its_settings(say):
+    assert say(*INVERT, "--set", "f_sat=10", "-o", "out.csv") == ("", "")
+    text = Path("out.csv").read_text()
+    table = rows(text)
+    assert list(table[0])[:3] == ["frequency (THz)", "delta_sigma_re (S/cm)", "delta_sigma_im (S/cm)"]
+    assert "# model_1: saturable, f_sat = 10\n" in text
+    assert "# pump_depth: 300 nm\n" in text
+    frequency, bars = (
+        np.array([float(r[k]) for r in table]) for k in ("frequency (THz)", "delta_sigma_uncertainty (S/cm)")
+    )
+    assert (abs(values(table) - chi_F(frequency) * 15 / 11) < 4 * bars).all()
+
+
+def test_several_models_give_their_spread(say):
+    table = rows(say(*INVERT, "--profile", "exponential", "--set", "f_sat=10, 3", "--format", "csv")[0])
+    alone = rows(say("invert", "spectrum.csv", *SAMPLE, "--profile", "exponential", "--format", "csv")[0])
+    assert values(table, "delta_sigma_3") == pytest.approx(values(alone))
+    assert [float(row["spread (S/cm)"]) for row in table] == pytest.approx(abs(values(table) - values(alone)))
+
+
+def test_a_characteristic_fluence_sets_the_ratio(say):
+    by_fluence = say(*INVERT, "--F-sat", "1.5 mJ/cm^2", "--fluence", "150 J/m^2", "--format", "csv")[0]
+    assert values(rows(by_fluence)) == pytest.approx(
+        values(rows(say(*INVERT, "--set", "f_sat=10", "--format", "csv")[0]))
+    )
+    series = rows(say("invert", *FIT[1:], "--F-sat", "1.5 mJ/cm^2", "--format", "csv")[0])
+    frequency, F = (np.array([float(row[k]) for row in series]) for k in ("frequency (THz)", "fluence (mJ/cm^2)"))
+    bars = np.array([float(row["delta_sigma_uncertainty (S/cm)"]) for row in series])
+    assert (abs(values(series) - chi_F(frequency) * F / (1 + F / F_SAT)) < 4 * bars).all()
+
+
+def test_what_evaluate_writes_can_be_inverted(say):
+    sample = ["--pump-depth", "1 um", "--polarization", "p", "--angle", "50 deg", "--set", "f_sat=3"]
+    change = ["--index", "3+1j", "--frequency", "0.5:2:5 THz", "--delta-sigma", "30-10j S/cm"]
+    say("evaluate", "saturable", *sample, *change, "-o", "made.csv")
+    for measured in "rt":
+        out, _ = say("invert", "made.csv", "--profile", "saturable", *sample, "--measured", measured, "--format", "csv")
+        assert values(rows(out)) == pytest.approx([30 - 10j] * 5, rel=1e-9)
+
+
+def test_no_row_is_dropped(say):
+    Path("gaps.txt").write_text("0 1.0 0.0\n1 1.01 0.0\n2 nan nan\n")
+    names = "frequency (THz), r_ratio_re, r_ratio_im"
+    options = ["--columns", names, "--profile", "exponential", "--index", "3", "--pump-depth", "1 um"]
+    out, err = say("invert", "gaps.txt", *options, "--format", "json", "--plot", "gaps.png")
+    columns = json.loads(out)["columns"]
+    assert [flag == "no_data" for flag in columns["flags"]] == [True, False, True]
+    assert [value is None for value in columns["delta_sigma_re (S/cm)"]] == [True, False, True]
+    assert "2 no_data" in err
+
+
+def test_fit_as_json_and_as_text(say):
+    out, err = say(*FIT, "--format", "json")
+    found = json.loads(out)["F_sat"]
+    assert (found["unit"], found["determined"], err) == ("mJ/cm^2", True, "")
+    assert abs(found["value"] - F_SAT) < 3 * found["stderr"] < 0.1
+    assert say(*FIT)[0].startswith(f"F_sat = {found['value']:.3f} +/- {found['stderr']:.3f} mJ/cm^2\nreduced chi")
+
+
+def test_fit_says_what_is_not_determined(say):
+    out, err = say(*FIT[:-1], "combined")
+    assert "F_TPA = not determined" in out
+    assert "do not determine F_TPA" in err
+
+
+@pytest.mark.parametrize(
+    ("words", "labels"),
+    [
+        ([*INVERT, "--set", "f_sat=10, 3"], ["saturable, f_sat = 3", "Tinkham", "spread"]),
+        (FIT, ["residual / uncertainty", "F_sat = 1."]),
+    ],
+)
+def test_plots(say, words, labels):
+    say(*words, "--plot", "out.svg")
+    assert [label for label in labels if label not in Path("out.svg").read_text()] == []
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
+@pytest.mark.parametrize("words", [[*INVERT, "--set", "f_sat=10, 3"], FIT])
+def test_latex_compiles_within_its_margins(say, words):
+    say(*words, "-o", "out.tex")
+    log = subprocess.run(["pdflatex", "-interaction=nonstopmode", "out.tex"], capture_output=True, check=True).stdout
+    assert b"Overfull" not in log
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        (INVERT, "--set f_sat=VALUE"),
+        ([*INVERT, "--set", "fsat=1"], "did you mean 'f_sat'"),
+        ([*INVERT, "--set", "f_sat=-2"], "pole"),
+        ([*INVERT, "--set", "f_sat=1:9:11"], "the limit is 10"),
+        ([*INVERT, "--F-sat", "1 mJ/cm^2"], "needs the pump fluence"),
+        ([*INVERT, "--F-sat", "1", "--fluence", "1 mJ/cm^2"], "--F-sat needs a unit"),
+        ([*INVERT, "--set", "f_sat=1", "-o", "spectrum.csv"], "would overwrite"),
+        ([*INVERT, "--set", "f_sat=1", "--plot", "out.gif"], "--plot writes"),
+        (["invert", "absent.csv", *INVERT[2:]], "cannot read"),
+        (["invert", "spectrum.csv", "--profile", "exponential"], "missing --pump-depth"),
+        (["invert", "spectrum.csv", "--profile", "exponential", *SAMPLE[:2]], "missing --eps-background"),
+        (["fit", *INVERT[1:]], "needs a fluence series"),
+        ([*FIT, "--set", "f_sat=1"], "give --F-sat"),
+        ([*FIT, "--F-sat", "1, 2 mJ/cm^2"], "single value"),
+    ],
+)
+def test_bad_input_gets_one_line_and_changes_no_file(say, words, message):
+    before = {path: path.read_bytes() for path in Path().glob("*.*")}
+    out, err = say(*words, status=2)
+    assert (out, err.count("\n")) == ("", 1)
+    assert message in err
+    assert {path: path.read_bytes() for path in Path().glob("*.*")} == before
+
+
+def test_the_engine_does_not_import_this_layer():
+    code = "import sys, symoptics as so; so.derive('exponential').evaluate(kappa=1, eps=2, deps=1); print(*sys.modules)"
+    modules = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
+    assert "symoptics._api.derivation" in modules
+    assert not [name for name in modules if name.startswith(("symoptics._measured", "pint", "matplotlib"))]
