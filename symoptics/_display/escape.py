@@ -26,7 +26,7 @@ _SPECIAL = {
 def escaped(text: str) -> str:
     """Prose. Greek letters and common signs are typeset, and any other character is shown as its code point."""
     written = "".join(_SPECIAL.get(character) or _plain(character) for character in text)
-    return re.sub(r"\b(DLMF|Eqs?\.) (?=[\d(])", r"\1~", written)
+    return re.sub(r"\b(DLMF|Eqs?\.|[sp](?= polarization)) (?=[\d(p])", r"\1~", written)
 
 
 def typed(text: str) -> str:

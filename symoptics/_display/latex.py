@@ -10,7 +10,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from symoptics._base.version import __version__
-from symoptics._display.article import Article, Display, Heading, Items, Paragraph
+from symoptics._display.article import Article, Block, Display, Heading, Items, Paragraph
 from symoptics._display.escape import escaped, slug, typed
 from symoptics._display.metrics import width
 from symoptics._display.printer import Printer
@@ -19,7 +19,7 @@ from symoptics._display.styles import Latex
 
 # In em: the text of LaTeX's article class at 10 pt, and a column of Physical Review.
 NORMAL, NARROW = 34.5, 24.6
-_NUMBER, _INDENT, _SHORT_SIDE = 3.0, 1.0, 4.0
+_NUMBER, _INDENT, _SHORT_SIDE, _SHORT_FORMULA = 3.0, 1.0, 4.0, 6.0
 
 
 @dataclass(frozen=True)
@@ -37,54 +37,54 @@ class Lines:
 class Typesetter:
     def __init__(self, expressions: Sequence[sp.Basic], narrow: bool = False) -> None:
         self.room = (NARROW if narrow else NORMAL) - _NUMBER
-        self._printer = Printer(Latex(), expressions, self.room - _SHORT_SIDE - _INDENT)
+        self._printer = Printer(Latex(), expressions, self.room - _INDENT)
 
     def inline(self, expression: sp.Basic) -> str:
+        """TeX may break it at a sign unless it is short, and between factors if it is long."""
         row = self._printer.formula(expression, flat=True)
-        if width(joined(row)) < self.room / 3:
-            return f"${joined(row)}$"
-        return (
-            "$"
-            + "".join((r"\allowbreak " if piece.cost and piece.cost > 1 else "") + piece.code for piece in row)
-            + "$"
-        )
+        code = joined(row)
+        if width(code) > self.room / 2:
+            code = "".join(r"\allowbreak " * (piece.cost is not None) + piece.code for piece in row)
+        return f"${{{code}}}$" if width(code) < _SHORT_FORMULA and any(piece.cost for piece in row) else f"${code}$"
 
     def lines(self, expression: sp.Basic) -> Lines:
         row = self._printer.formula(expression)
         left, right = _sides(row)
         if width(joined(row)) <= self.room:
             return Lines(joined(left), joined(right), ())
-        if width(joined(left)) > _SHORT_SIDE:
-            left, right = [], row
         room = self.room - width(joined(left))
         first, *rest = broken(right, width, room, room - _INDENT)
-        return Lines(joined(left), first, rest)
+        # A line may take the room of the equation's number, which amsmath then sets below it.
+        if width(joined(left)) <= _SHORT_SIDE and max(map(width, (first, *rest))) + _INDENT <= room + _NUMBER:
+            return Lines(joined(left), first, rest)
+        first, *rest = broken(row, width, self.room, self.room - _INDENT)
+        return Lines("", first, rest)
 
     def bare(self, expression: sp.Basic) -> str:
         """For any mathematical context."""
         lines = self.lines(expression)
         return _environment("aligned", lines.aligned()) if lines.rest else lines.left + lines.first
 
-    def numbered(self, formulas: Sequence[sp.Basic], labels: Sequence[str]) -> str:
-        """Neighbours that each fit on a line share an environment, and are aligned if there is room for that."""
-        laid = [(self.lines(formula), rf" \label{{{label}}}") for formula, label in zip(formulas, labels, strict=True)]
-        rows = []
-        for long, run in groupby(laid, key=lambda pair: bool(pair[0].rest)):
-            group = list(run)
-            if long:
-                rows += [_split(lines, label) for lines, label in group]
-            else:
-                rows.append([(lines.left + lines.first + label) for lines, label in group])
-        if len(laid) == 1 and not laid[0][0].rest:
-            return _environment("equation", rows[0])
+    def numbered(self, formulas: Sequence[sp.Basic], labels: Sequence[str], ending: str = "") -> str:
+        """Aligned if there is room for that; if not, each long formula stands alone and the others are centred."""
+        marks = [*"," * (len(formulas) - 1), ending]
+        tails = (rf"{mark} \label{{{label}}}" for mark, label in zip(marks, labels, strict=True))
+        laid = list(zip(map(self.lines, formulas), tails, strict=True))
         if self._align(laid):
-            return _environment("align", [row for lines, label in laid for row in _split(lines, label)])
-        return "\n".join(_environment("align" if "&" in group[-1][:1] else "gather", group) for group in rows)
+            return _environment("align", [row for lines, tail in laid for row in _split(lines, tail)])
+        parts = []
+        for long, run in groupby(laid, key=lambda pair: bool(pair[0].rest)):
+            if long:
+                parts += [_environment("align", _split(lines, tail)) for lines, tail in run]
+            else:
+                rows = [lines.left + lines.first + tail for lines, tail in run]
+                parts.append(_environment("gather" if len(rows) > 1 else "equation", rows))
+        return "\n".join(parts)
 
     def _align(self, laid: Sequence[tuple[Lines, str]]) -> bool:
         left = max(width(lines.left) for lines, _ in laid)
         right = max(max([width(lines.first), *(_INDENT + width(line) for line in lines.rest)]) for lines, _ in laid)
-        return len(laid) == 1 or (left <= _SHORT_SIDE and left + right <= self.room)
+        return len(laid) > 1 and left <= _SHORT_SIDE and left + right <= self.room
 
 
 def formula(expression: sp.Basic, narrow: bool = False) -> str:
@@ -108,7 +108,8 @@ def fragment(article: Article, narrow: bool = False) -> str:
         if isinstance(block, Heading):
             parts.append(f"\n\\subsection*{{{escaped(block.text)}}}")
         elif isinstance(block, Display):
-            parts.append(typesetter.numbered(block.formulas, [label(part, block.topic) for part in block.formulas]))
+            labels = [label(part, block.topic) for part in block.formulas]
+            parts.append(typesetter.numbered(block.formulas, labels, _ending(after)))
         elif isinstance(block, Items):
             items = (rf"  \item {escaped(text)}" for text in block.texts)
             parts += [r"\begin{itemize}\setlength{\itemsep}{0pt}\setlength{\parskip}{0pt}", *items, r"\end{itemize}"]
@@ -153,6 +154,13 @@ def markdown(article: Article) -> str:
     return "\n\n".join(parts)
 
 
+def _ending(after: Block | None) -> str:
+    """A display is part of a sentence, which may go on after it."""
+    if not isinstance(after, Paragraph) or not after.prose[:1].islower():
+        return "."
+    return "," if after.prose.startswith("where") else ""
+
+
 def _plain(text: str) -> str:
     return re.sub(r"([\\`*_$<>\[\]])", r"\\\1", text)
 
@@ -164,9 +172,9 @@ def _sides(row: Row) -> tuple[Row, Row]:
     return row[:split], row[split:]
 
 
-def _split(lines: Lines, label: str) -> list[str]:
+def _split(lines: Lines, tail: str) -> list[str]:
     *rows, last = lines.aligned()
-    return [*(row + r" \notag" for row in rows), last + label]
+    return [*(row + r" \notag" for row in rows), last + tail]
 
 
 def _environment(name: str, rows: Sequence[str]) -> str:

@@ -1,6 +1,7 @@
 """Where a person would put each term, factor and sign."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import sympy as sp
@@ -12,7 +13,7 @@ Factor = tuple[sp.Expr, sp.Expr]
 _VARIABLES = ("x", "u", "y", "xi", "zeta")
 _INDICES = ("n", "j")
 # Names that are in neither list, such as the shape parameters, stand at the *.
-_IN_PRODUCTS = "kappa k_0 n1 nbar eta1 Y_1 eta Y_2 varrho eps beta deps chi_F Delta_sigma_s Z_0 Lambda nu xi_0 * psi"
+_IN_PRODUCTS = "Delta_sigma_s Z_0 kappa k_0 Lambda n1 nbar eta1 Y_1 eta Y_2 varrho eps beta deps chi_F nu xi_0 *"
 _IN_SUMS = "n1 eta1 Y_1 eps nbar eta Y_2 rbar deps Delta_epsilon_s Delta_sigma_s beta theta_1 * nu Phi Sigma psi"
 
 
@@ -32,8 +33,8 @@ class Much(sp.Basic):
 @dataclass(frozen=True)
 class Product:
     negative: bool
-    top: list[Factor]
-    bottom: list[Factor]
+    top: tuple[Factor, ...]
+    bottom: tuple[Factor, ...]
 
 
 def terms(total: sp.Expr, unknown: sp.Expr | None = None) -> list[sp.Expr]:
@@ -48,6 +49,7 @@ def terms(total: sp.Expr, unknown: sp.Expr | None = None) -> list[sp.Expr]:
     return [ordered.pop(first), *ordered]
 
 
+@lru_cache(maxsize=4096)
 def product(term: sp.Expr, leading: bool) -> Product:
     """Signs are taken out of the sums in it. A `leading` term hides its minus in a difference, if it has one."""
     negative, factors = False, []
@@ -66,8 +68,11 @@ def product(term: sp.Expr, leading: bool) -> Product:
         if negative and leading and power.is_Integer and power.is_odd and _is_plain_difference(base):
             factors[index], negative = (-base, power), False
     below = [power.is_Rational and power.is_negative for _, power in factors]
-    top = [factor for factor, low in zip(factors, below, strict=True) if not low]
-    return Product(negative, top, [(base, -power) for (base, power), low in zip(factors, below, strict=True) if low])
+    if any(below):  # a denominator that is there anyway takes the other negative powers too
+        below = [not power.is_Add and _has_minus(power) for _, power in factors]
+    top = tuple(factor for factor, low in zip(factors, below, strict=True) if not low)
+    bottom = tuple((base, -power) for (base, power), low in zip(factors, below, strict=True) if low)
+    return Product(negative, top, bottom)
 
 
 def unknown_function(expression: sp.Basic) -> sp.Expr | None:
@@ -83,7 +88,7 @@ def has_fraction(expression: sp.Basic) -> bool:
 
 
 def _has_minus(term: sp.Expr) -> bool:
-    return bool(term.as_coeff_Mul()[0].is_negative)
+    return product(term, False).negative
 
 
 def _reads_backwards(total: sp.Expr) -> bool:
@@ -135,6 +140,11 @@ def _term_key(term: sp.Expr) -> tuple[Any, ...]:
         -_degree(term, _INDICES[:1]),
         bool(calls) or "psi" in names,
         _degree(term, _VARIABLES),
+        [
+            len(base.free_symbols) + base.is_Add
+            for base, _ in product(term, False).bottom
+            if _mentions(base, _VARIABLES)
+        ],
         not term.is_Rational,
         any(part.is_Pow and not part.exp.is_Integer for part in sp.Mul.make_args(term)),
         max(ranks, default=-1),
@@ -150,6 +160,8 @@ def _indexed(term: sp.Expr) -> list[sp.Indexed]:
 
 def _factor_key(factor: Factor) -> tuple[Any, ...]:
     base, power = factor
+    if isinstance(base, sp.Indexed):
+        return (3, 0, 0, str(base))
     if base.is_Atom and not base.is_Symbol and power.is_Integer:
         return (0, not base.is_Number, base is not sp.I, str(base))
     if base.is_Symbol and power.is_Integer:
@@ -159,7 +171,7 @@ def _factor_key(factor: Factor) -> tuple[Any, ...]:
         return (5, 0, 0, str(base))
     if isinstance(base, sp.Integral | sp.Sum):
         return (7, 0, 0, str(base))
-    if isinstance(base, sp.Function | sp.Derivative | sp.Indexed | Series):
+    if isinstance(base, sp.Function | sp.Derivative | Series):
         return (6, not isinstance(base, sp.gamma | sp.exp), isinstance(base, sp.Derivative), str(base))
     late = not power.is_Integer or _mentions(base, (*_VARIABLES, "psi")) or base.has(sp.Function)
     return (4 if late else 2, not base.is_Atom, sp.count_ops(base), not base.as_coeff_Add()[0], str(base))

@@ -12,7 +12,7 @@ from symoptics._display import order
 from symoptics._display.calls import call
 from symoptics._display.glyphs import Glyph, distinct_glyphs, glyph
 from symoptics._display.order import Factor, Much, Series
-from symoptics._display.rows import AT_COMMA, AT_FACTOR, AT_RELATION, AT_SIGN, Piece, Row, joined, whole
+from symoptics._display.rows import AT_COMMA, AT_FACTOR, AT_RELATION, AT_SIGN, Piece, Row, deeper, joined, whole
 from symoptics._display.styles import Text
 
 PLUS, MINUS, TIMES = Glyph("+", "+"), Glyph("−", "-"), Glyph("× ", r"\times ")
@@ -26,6 +26,7 @@ _CONSTANTS = {
     sp.EulerGamma: Glyph("γ_E", r"\gamma_{\mathrm{E}}"),
 }
 _FIELDS = ("U", "V")
+_ALSO_SYMBOLS = (*_FIELDS, "F")  # functions whose bare name means the same quantity
 _SMALL_SUM = 5  # operations in a sum that may keep slashes, inside a stacked fraction
 
 
@@ -34,7 +35,7 @@ class Printer:
 
     def __init__(self, style: Text, expressions: Iterable[sp.Basic], limit: float = math.inf) -> None:
         everything = sp.Tuple(*expressions)
-        functions = {part.func.__name__ for part in everything.atoms(AppliedUndef)} - set(_FIELDS)
+        functions = {part.func.__name__ for part in everything.atoms(AppliedUndef)} - set(_ALSO_SYMBOLS)
         self.style, self.limit = style, limit
         self._glyphs = distinct_glyphs((symbol.name for symbol in everything.atoms(sp.Symbol)), functions)
         self._unknown: sp.Expr | None = None
@@ -58,7 +59,7 @@ class Printer:
                 negative, body = False, self.style.bracketed(self.row(term, flat))
             else:
                 product = order.product(term, leading=len(parts) == 1)
-                negative, body = product.negative, self._quotient(product.top, product.bottom, flat)
+                negative, body = product.negative, self._quotient([*product.top], [*product.bottom], flat)
             sign = self.style.of(MINUS if negative else PLUS)
             row += [Piece(f" {sign} ", AT_SIGN)] if index else [Piece(sign)] * negative
             row += body
@@ -70,7 +71,11 @@ class Printer:
         for group in groups:
             for index, argument in enumerate(group):
                 row += [Piece(", " if index else "; "), Piece("", AT_COMMA)] if row else []
-                row += self.row(argument, flat=True)
+                row += (
+                    deeper(self.row(argument, flat=True))
+                    if sum(map(len, groups)) > 1
+                    else self.row(argument, flat=True)
+                )
         return self.style.bracketed(row)
 
     def code(self, expression: sp.Expr) -> str:
@@ -104,7 +109,7 @@ class Printer:
             return [self._factor(factor, False) for factor in top]
         above, below, moved = list(top), list(bottom), []
         for side, sign in ((above, 1), (below, -1)):
-            while side and not self.fits(self._alone(side), 0.97):
+            while side and not self.fits(self._alone(side)):
                 base, power = max(side, key=lambda factor: len(joined(self._factor(factor, True))))
                 side.remove((base, power))
                 moved.append(self._factor((base, sign * power), False))

@@ -3,7 +3,7 @@
 import hashlib
 import re
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import sympy as sp
 
@@ -13,6 +13,7 @@ from symoptics._display.article import Article, Block, Heading, Paragraph, displ
 from symoptics._display.escape import slug
 from symoptics._profiles.profile import Profile
 from symoptics._symbolic.notation import legend
+from symoptics._symbolic.symbols import fresh
 
 LAYOUTS = ("expression", "fragment", "document")
 
@@ -59,15 +60,21 @@ class Report:
 
     def _whole(self, notation: str) -> Article:
         parameters = self.profile.parameters
-        key = legend(self.article.expressions(), notation, parameters)
-        opening: list[Block] = [Heading("Notation"), _listed("Laboratory quantities enter through", key)] if key else []
-        article = Article((*opening, *self.article.blocks), self.article.title, self.article.label)
+        article = self.article
+        if notation == "laboratory" or self.profile.built_in:
+            article = replace(article, blocks=(*_notation(article, parameters), *article.blocks))
         return article.in_notation(notation, parameters)
 
 
-def _listed(opening: str, items: Sequence[sp.Basic]) -> Paragraph:
-    *slots, last = (f"{{{index}}}" for index in range(len(items)))
-    return Paragraph(f"{opening} {', '.join(slots)}{' and ' * bool(slots)}{last}.", tuple(items))
+def _notation(article: Article, parameters: Sequence[sp.Symbol]) -> list[Block]:
+    key = legend(article.expressions(), "laboratory", parameters)
+    *slots, last = (f"{{{index + 4}}}" for index in range(len(key)))
+    prose = (
+        "The pump has the attenuation length {0}, and the probe the vacuum wave number {1}. With the photoconductivity "
+        f"{{2}} and the impedance of free space {{3}}, the dimensionless quantities are {', '.join(slots)} and {last}."
+    )
+    names = (fresh(name, parameters) for name in ("Lambda", "k_0", "Delta_sigma_s", "Z_0"))
+    return [Heading("Notation"), Paragraph(prose, (*names, *key))]
 
 
 def title(subject: str, profile: Profile, polarization: str) -> Paragraph:

@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 from itertools import accumulate
 
 # What it costs to start a line at each kind of place. One line more costs 10.
-AT_RELATION, AT_SIGN, AT_COMMA, AT_FACTOR, INSIDE_BRACKETS = 0, 1, 3, 7, 4
+AT_RELATION, AT_SIGN, AT_COMMA, AT_FACTOR = 0, 1, 3, 7
+_INSIDE_BRACKETS, _INSIDE_SMALL_ONES = 8, 20
 _LINE, _OVERFLOW = 10, 1000
 
 
@@ -33,7 +34,9 @@ def whole(code: str, *contents: Row) -> Row:
 
 
 def deeper(row: Row) -> Row:
-    return [piece if piece.cost is None else replace(piece, cost=piece.cost + INSIDE_BRACKETS) for piece in row]
+    """Inside brackets a break costs more, and much more if they hold little."""
+    extra = _INSIDE_BRACKETS + _INSIDE_SMALL_ONES * (len(row) < 8)
+    return [piece if piece.cost is None else replace(piece, cost=piece.cost + extra) for piece in row]
 
 
 def broken(row: Row, measure: Callable[[str], float], first: float, later: float) -> list[str]:

@@ -77,7 +77,9 @@ class Latex(Text):
         if right[0].isdigit():
             return r" \times "
         words = (r"\mathit", r"\mathsf")
-        crowded = left.startswith((*words, r"\sqrt", r"\frac")) or right.startswith((*words, "{}_", r"\Delta"))
+        crowded = left.startswith((*words, r"\sqrt", r"\frac", r"\Delta")) or right.startswith(
+            (*words, "{}_", r"\Delta")
+        )
         return r"\," if crowded and not right.startswith(r"\operatorname") else " "
 
     def bracketed(self, row: Row, bars: bool = False) -> Row:

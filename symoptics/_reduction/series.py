@@ -13,7 +13,7 @@ from symoptics._symbolic.steps import Step, equation
 from symoptics._symbolic.symbols import deps, eps
 from symoptics._waves.maxwell import System, local_eps
 
-_MAX_WRITTEN = 150  # operations in A, B and C, beyond which the recurrence is left in terms of their coefficients
+_MAX_WRITTEN = 70  # operations in A, B and C, beyond which the recurrence is left in terms of their coefficients
 _y, _h, _k, _T, _D, _dT, _dD = sp.symbols("y h k T D dT dD", cls=sp.Dummy)
 
 Polynomials = tuple[sp.Expr, sp.Expr, sp.Expr]
