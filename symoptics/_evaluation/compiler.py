@@ -1,0 +1,134 @@
+"""Turns a kernel's source into object code. This is the only module that imports Numba."""
+
+import ast
+import math
+from collections.abc import Callable
+from typing import Any
+
+import llvmlite.binding as llvm
+import numba
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic
+
+from symoptics._evaluation.machine import ENTRY, target_machine
+from symoptics._kernel import language
+
+_TYPES = {
+    "None": types.void,
+    "bool": types.boolean,
+    "int": types.int64,
+    "float": types.float64,
+    "complex": types.complex128,
+    "Complexes": types.CPointer(types.complex128),
+    "Reals": types.CPointer(types.float64),
+}
+# Fused multiply-adds are allowed. The rest of fastmath would break NaN checks and compensated arithmetic.
+_FLAGS = ("contract", "nsz")
+_OPTIONS = {
+    "error_model": "numpy",
+    "fastmath": set(_FLAGS),
+    "boundscheck": False,
+    "no_cpython_wrapper": True,
+    "no_cfunc_wrapper": True,
+    "_nrt": False,
+}
+
+
+@intrinsic(prefer_literal=True)
+def _stack_array(context: Any, size: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return cgutils.alloca_once(builder, context.get_data_type(types.complex128), size=size.literal_value)
+
+    return (_TYPES["Complexes"](size), generate) if isinstance(size, types.IntegerLiteral) else None
+
+
+@intrinsic
+def _times(context: Any, left: Any, right: Any) -> Any:
+    """Numba would make a real factor complex first, which doubles the work."""
+    kinds = [types.unliteral(left), types.unliteral(right)]
+    kinds = [
+        kind if isinstance(kind, types.Complex) or all(isinstance(k, types.Integer) for k in kinds) else types.float64
+        for kind in kinds
+    ]
+    result = types.complex128 if types.complex128 in kinds else kinds[0]
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        if result != types.complex128:
+            return builder.fmul(*arguments, flags=_FLAGS) if result == types.float64 else builder.mul(*arguments)
+        a, b = (
+            [builder.extract_value(value, part) for part in (0, 1)] if kind == types.complex128 else [value]
+            for kind, value in zip(kinds, arguments, strict=True)
+        )
+        parts = [builder.fmul(first, second, flags=_FLAGS) for first in a for second in b]
+        if len(parts) == 4:
+            parts = [builder.fsub(parts[0], parts[3], flags=_FLAGS), builder.fadd(parts[1], parts[2], flags=_FLAGS)]
+        value = ir.Constant(context.get_value_type(types.complex128), ir.Undefined)
+        return builder.insert_value(builder.insert_value(value, parts[0], 0), parts[1], 1)
+
+    return result(*kinds), generate
+
+
+class _ForNumba(ast.NodeTransformer):
+    def __init__(self, namespace: dict[str, Any]) -> None:
+        self._namespace = namespace
+
+    def visit_BinOp(self, node: ast.BinOp) -> ast.expr:
+        self.generic_visit(node)
+        return (
+            ast.Call(ast.Name("_times", ast.Load()), [node.left, node.right], [])
+            if isinstance(node.op, ast.Mult)
+            else node
+        )
+
+    def visit_Call(self, node: ast.Call) -> ast.AST:
+        if ast.unparse(node.func) == "complexes":
+            node.args = [ast.Constant(self._size(node.args[0]))]
+        return self.generic_visit(node)
+
+    def _size(self, node: ast.expr) -> int:
+        if isinstance(node, ast.BinOp):
+            return self._size(node.left) + self._size(node.right)
+        return self._namespace[node.id] if isinstance(node, ast.Name) else ast.literal_eval(node)
+
+
+def _type(annotation: ast.expr | None) -> Any:
+    if isinstance(annotation, ast.Subscript) and isinstance(annotation.slice, ast.Tuple):
+        return types.Tuple([_type(part) for part in annotation.slice.elts])
+    return _TYPES[ast.unparse(annotation) if annotation else "None"]
+
+
+def _compiled(function: ast.FunctionDef, namespace: dict[str, Any]) -> Callable[..., Any]:
+    signature = _type(function.returns)(*(_type(argument.annotation) for argument in function.args.args))
+    function.returns = None
+    for argument in function.args.args:
+        argument.annotation = None
+    module = ast.fix_missing_locations(ast.Module([_ForNumba(namespace).visit(function)], []))
+    exec(compile(module, "<kernel>", "exec"), namespace)  # the kernel holds no text of the user's but checked names
+    dispatcher = numba.core.registry.CPUDispatcher(
+        namespace[function.name], targetoptions={"nopython": True, **_OPTIONS}
+    )
+    dispatcher.compile(signature)
+    dispatcher.disable_compile()
+    return dispatcher
+
+
+def object_code(source: str) -> bytes:
+    """Code that needs only the C maths library, in which the last function has the name ENTRY."""
+    namespace: dict[str, Any] = {name: getattr(math, name) for name in language.__all__ if hasattr(math, name)}
+    namespace |= {"__name__": __name__, "complexes": _stack_array, "floor": np.floor, "_times": _times}
+    for statement in ast.parse(source).body:
+        if isinstance(statement, ast.FunctionDef):
+            namespace[statement.name] = last = _compiled(statement, namespace)
+        elif isinstance(statement, ast.Assign) and isinstance(statement.value, ast.Constant):
+            namespace[ast.unparse(statement.targets[0])] = statement.value.value
+    (result,) = last.overloads.values()  # type: ignore[attr-defined]
+    module = llvm.parse_assembly(result.library.get_llvm_str())
+    for symbol in (*module.functions, *module.global_variables):
+        if symbol.name == result.fndesc.llvm_func_name:
+            symbol.name = ENTRY
+        elif not symbol.is_declaration:
+            symbol.linkage = "internal"
+    return target_machine().emit_object(module)

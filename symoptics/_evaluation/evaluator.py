@@ -1,0 +1,117 @@
+"""From named inputs to coefficients: the checks before a kernel runs, and the report after it."""
+
+import math
+import warnings
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from symoptics._base.errors import ComputationError, InputError, SymopticsWarning
+from symoptics._base.inputs import MEDIUM, as_array, broadcast_shape, complete, require_legal
+from symoptics._base.results import Coefficients
+from symoptics._evaluation.batch import FIRST_FAILURE, OVERFLOWED, STEPS
+from symoptics._evaluation.cache import compiled
+from symoptics._evaluation.runner import Batch, run
+from symoptics._kernel.description import Kernel, describe
+from symoptics._kernel.routines import status
+from symoptics._profiles.profile import Profile
+
+_NUMBERS = (float, complex, np.float64, np.complex128)
+_SHAPE_FAULTS = (status.SINGULAR_SHAPE, status.SLOW_DECAY)
+
+
+class Evaluator:
+    def __init__(self, profile: Profile, polarization: str, kernel: Kernel | None = None) -> None:
+        self._profile, self._polarization = profile, polarization
+        self._kernel = kernel
+
+    @cached_property
+    def _batch(self) -> Batch:
+        return compiled((self._kernel or describe(self._profile, self._polarization)).source)
+
+    @cached_property
+    def _general_batch(self) -> Batch:
+        return compiled(describe(self._profile, self._polarization, general=True).source)
+
+    def __call__(self, given: Mapping[str, Any]) -> Coefficients:
+        """A bad scalar is an error. Bad points of an array are NaN, with one warning."""
+        values, shape = self._checked(given)
+        block, tally = self._run(values, shape)
+        if tally[FIRST_FAILURE] or tally[OVERFLOWED]:
+            self._report(values, shape, tally)
+        return _unpacked(block, shape)
+
+    def quietly(self, given: Mapping[str, Any]) -> Coefficients:
+        """For searches, which expect bad points: they are NaN, with no warning or error."""
+        values, shape = self._checked(given)
+        return _unpacked(self._run(values, shape)[0], shape)
+
+    def steps(self, given: Mapping[str, Any]) -> int:
+        """How many series these points take: a measure of cost that needs no clock."""
+        return int(self._run(*self._checked(given))[1][STEPS])
+
+    def _checked(self, given: Mapping[str, Any]) -> tuple[dict[str, Any], tuple[int, ...]]:
+        values = complete(given, self._profile.parameter_names)
+        shape: tuple[int, ...] = ()
+        for name, value in values.items():
+            if type(value) not in _NUMBERS:
+                array = as_array(name, value)
+                values[name] = array if array.ndim else complex(array) if array.dtype.kind == "c" else float(array)
+                if array.ndim and array.shape != shape:
+                    arrays = {key: item for key, item in values.items() if type(item) is np.ndarray}
+                    shape = broadcast_shape(arrays) if shape else array.shape
+        return values, shape
+
+    def _run(self, values: dict[str, Any], shape: tuple[int, ...]) -> tuple[NDArray[np.float64], list[float]]:
+        total = math.prod(shape)
+        block, tally = run(self._batch, list(values.values()), shape, total)
+        if tally[status.SHAPE_OUT_OF_RANGE]:
+            # A sharp, deep step overflows the coefficients of its rational form; the general kernel has none.
+            (failed,) = np.nonzero(np.isnan(block[10 * total :]))
+            picked = [np.broadcast_to(v, shape).flat[failed] if type(v) is np.ndarray else v for v in values.values()]
+            again, retried = run(self._general_batch, picked, failed.shape, failed.size)
+            _rows(block, total)[:, failed] = _rows(again, failed.size)
+            block[10 * total + failed] = again[10 * failed.size :]
+            if retried[FIRST_FAILURE]:
+                retried[FIRST_FAILURE] = total - failed[failed.size - int(retried[FIRST_FAILURE])]
+            retried[OVERFLOWED] += tally[OVERFLOWED]
+            return block, retried
+        return block, tally
+
+    def _report(self, values: dict[str, Any], shape: tuple[int, ...], tally: list[float]) -> None:
+        scalars = {name: value for name, value in values.items() if type(value) is not np.ndarray}
+        require_legal(scalars)
+        failures = {code: int(tally[code]) for code in status.MESSAGES if tally[code]}
+        fixed_shape = all(name in scalars for name in self._profile.parameter_names)
+        for code in failures:
+            if code in _SHAPE_FAULTS and fixed_shape:
+                settings = ", ".join(f"{name} = {value:g}" for name, value in scalars.items() if name not in MEDIUM)
+                raise InputError(f"{f'with {settings}, ' if settings else ''}{status.MESSAGES[code]}")
+            if not shape:
+                kind = ComputationError if code in (status.UNSTABLE, status.TOO_MANY_STEPS) else InputError
+                raise kind(status.MESSAGES[code])
+        total, notes = math.prod(shape), []
+        if failures:
+            first = [int(index) for index in np.unravel_index(total - int(tally[FIRST_FAILURE]), shape)]
+            causes = (status.MESSAGES[code] + f" ({count})" * (len(failures) > 1) for code, count in failures.items())
+            notes.append(
+                f"{sum(failures.values())} of {total} points are NaN, the first at {first}: {'; '.join(causes)}"
+            )
+        if tally[OVERFLOWED]:
+            where = f" at {int(tally[OVERFLOWED])} of {total} points" if shape else ""
+            notes.append(f"t_far or t is too large for a double{where}; the other results stand")
+        warnings.warn("; ".join(notes), SymopticsWarning, stacklevel=4)
+
+
+def _rows(block: NDArray[np.float64], total: int) -> NDArray[np.complex128]:
+    return block[: 10 * total].view(np.complex128).reshape(5, total)
+
+
+def _unpacked(block: NDArray[np.float64], shape: tuple[int, ...]) -> Coefficients:
+    rows = np.ndarray((5, *shape), np.complex128, block)
+    errors = block[10 * (block.size // 11) :]
+    error = errors if len(shape) == 1 else errors.reshape(shape)[()]
+    return Coefficients(rows[0], rows[1], rows[2], rows[3], rows[4], error)

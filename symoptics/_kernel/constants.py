@@ -1,0 +1,52 @@
+"""The array `shape`: all that depends on the shape parameters alone, so that points can share it."""
+
+from collections.abc import Sequence
+
+import sympy as sp
+
+from symoptics._kernel.writer import Function, as_complex
+
+LARGEST = 1e100
+
+
+class Constants:
+    """Hands out places in `shape`, from `first` on, and writes the function that fills them."""
+
+    def __init__(self, parameters: Sequence[sp.Symbol], first: int) -> None:
+        self._parameters = parameters
+        self._values: dict[int, sp.Expr] = {}
+        self._conditions: list[str] = []
+        self.size = first
+
+    def put(self, place: int, value: sp.Expr) -> sp.Symbol:
+        self._values[place] = value
+        return sp.Symbol(f"shape[{place}]")
+
+    def store(self, value: sp.Expr) -> sp.Expr:
+        """What a kernel writes for the value. A number stands for itself."""
+        if value.is_Rational:
+            return value
+        for place, known in self._values.items():
+            if known == value:
+                return sp.Symbol(f"shape[{place}]")
+        self.size += 1
+        return self.put(self.size - 1, value)
+
+    def require_divisor(self, stored: sp.Expr) -> None:
+        if not stored.is_number:
+            self._conditions.append(f"size_of({stored}) > {1 / LARGEST}")
+
+    def function(self, largest: float) -> str:
+        function = Function(
+            "shape_constants(parameters: Complexes, shape: Complexes) -> bool",
+            "The coefficients of the shape. Gives whether they are in range.",
+        )
+        names = {symbol: sp.Symbol(f"given_{symbol.name}") for symbol in self._parameters}
+        function.add(*(f"{name} = parameters[{index}]" for index, name in enumerate(names.values())))
+        values = function.shared(value.xreplace(names) for value in self._values.values())
+        function.add(
+            *(f"shape[{place}] = {as_complex(value)}" for place, value in zip(self._values, values, strict=True))
+        )
+        total = " + ".join(f"size_of(shape[{place}])" for place in self._values)
+        function.add(f"return {' and '.join([f'{total} < {largest}', *self._conditions]) if total else True}")
+        return function.source

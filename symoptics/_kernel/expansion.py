@@ -1,0 +1,219 @@
+"""Writes the function that expands any shape in a power series of the depth, by automatic differentiation."""
+
+from dataclasses import dataclass
+
+import sympy as sp
+from sympy.codegen.cfunctions import expm1, log1p
+from sympy.functions.elementary.hyperbolic import HyperbolicFunction
+
+from symoptics._base.errors import InputError
+from symoptics._kernel.constants import Constants
+from symoptics._kernel.factors import FactoredShape
+from symoptics._kernel.writer import Function, as_complex, flushed, in_exponentials
+from symoptics._symbolic.symbols import u, x
+
+_y, _rest = sp.symbols("y rest", cls=sp.Dummy)
+_VARIABLES = (x, _y, _rest)
+
+
+@dataclass(frozen=True)
+class _Node:
+    """exp(exponent)·series, by the names of their arrays; None stands for an exponent of 0 or a series of 1."""
+
+    exponent: str | None
+    series: str | None
+
+
+def without_cancellation(node: sp.Expr) -> sp.Expr:
+    """Rewrites 1 − exp(a), (1 + a)**p − 1, 1 − tanh(a) and their kin, which lose all their digits in a shape's tail."""
+    if not node.args or not node.has(x):
+        return node
+    node = node.func(*map(without_cancellation, node.args))
+    if not node.is_Add:
+        return node
+    constant, varying = node.as_independent(x, as_Add=True)
+    for term in sp.Add.make_args(varying) if constant != 0 else ():
+        weight, function = term.as_independent(x, as_Add=False)
+        for limit, remainder in _splittings(function):
+            left = constant + weight * limit
+            if sp.expand(sp.posify(left)[0]) == 0:
+                rounding = flushed(left, constant) if sp.expand(left) != 0 else 0
+                return varying - term + weight * remainder + rounding
+    return node
+
+
+def _splittings(function: sp.Expr) -> list[tuple[sp.Expr, sp.Expr]]:
+    """The ways to write it as a value that it may tend to, plus a remainder that is found directly."""
+    if not (function.is_Function or function.is_Pow):
+        return []
+    a, one = function.args[0], sp.S.One
+    start, small = a.as_independent(x, as_Add=True)
+    if isinstance(function, sp.exp):
+        return [(one, expm1(a, evaluate=False))]
+    if isinstance(function, sp.tanh):
+        return [(sign, -2 * sign / (1 + sp.exp(2 * sign * a))) for sign in (one, -one)]
+    if isinstance(function, sp.erf):
+        return [(sign, -sign * sp.erfc(sign * a, evaluate=False)) for sign in (one, -one)]
+    if isinstance(function, sp.log) and start != 0:
+        return [(sp.log(start), log1p(small / start, evaluate=False))]
+    if function.is_Pow and start != 0 and not (function.exp.is_Integer and function.exp > 0):
+        if function.exp.has(x):
+            return [(one, expm1(function.exp * sp.log(a), evaluate=False))]
+        growth = expm1(function.exp * log1p(small / start, evaluate=False), evaluate=False)
+        return [(start**function.exp, start**function.exp * growth)]
+    return []
+
+
+class _Expander:
+    def __init__(self, constants: Constants) -> None:
+        self.function = Function(
+            "shape_series(shape: Complexes, x: complex, step: complex, out: Complexes, terms: int) -> float",
+            "The shape at depth x + step s, as a power series in s. Gives the largest s, up to 1, at which to trust it.",
+        )
+        self.function.add("reach = 1.0")
+        self._constants = constants
+        self.nodes: dict[sp.Expr, _Node] = {}
+        self._filled: dict[tuple[str, str], str] = {}
+        self._plain: dict[_Node, str] = {}
+
+    def array(self, stem: str) -> str:
+        name = self.function.fresh(stem)
+        self.function.add(f"{name} = complexes(TERMS)")
+        return name
+
+    def filled(self, stem: str, term: str, first: str = "") -> str:
+        if (term, first) not in self._filled:
+            self._filled[term, first] = name = self.array(stem)
+            with self.function.block("for n in range(terms)"):
+                self.function.add(f"{name}[n] = {term}")
+            if first:
+                self.function.add(f"{name}[0] = {first.format(name)}")
+        return self._filled[term, first]
+
+    def _stored(self, constant: sp.Expr) -> sp.Expr:
+        in_shape = any(symbol.name.startswith("shape[") for symbol in constant.free_symbols)
+        return constant if in_shape else self._constants.store(constant)
+
+    def _parts(self, node: _Node) -> str:
+        return f"{node.exponent or self.filled('zero', '0j')}, {node.series or self.filled('one', '0j', '1.0 + 0j')}"
+
+    def _call(self, routine: str, arguments: str, scaled: bool = False) -> _Node:
+        node = _Node(self.array("exponent") if scaled else None, self.array("series"))
+        outputs = f"{node.exponent}, {node.series}" if scaled else node.series
+        self.function.add(f"reach = {routine}({arguments}, {outputs}, terms, reach)")
+        return node
+
+    def _times(self, left: str | None, right: str | None) -> str | None:
+        if left is None or right is None:
+            return left or right
+        return self.filled("product", f"convolution({left}, {right}, n)")
+
+    def plain(self, node: _Node) -> str:
+        if node not in self._plain:
+            growth = self._call("series_exp", node.exponent).series if node.exponent else None
+            self._plain[node] = self._times(growth, node.series) or self.filled("one", "0j", "1.0 + 0j")
+        return self._plain[node]
+
+    def node(self, expression: sp.Expr) -> _Node:
+        if expression not in self.nodes:
+            self.nodes[expression] = self._expand(expression)
+        return self.nodes[expression]
+
+    def _expand(self, expression: sp.Expr) -> _Node:
+        if not expression.has(*_VARIABLES):
+            return _Node(None, self.filled("constant", "0j", as_complex(self._stored(expression))))
+        if expression == x:
+            return _Node(None, self.filled("depth", "step if n == 1 else 0j", "x"))
+        if expression.is_Add:
+            return self._sum(expression)
+        if expression.is_Mul or (expression.is_Pow and expression.exp.is_Integer):
+            return self._product(expression)
+        if expression.is_Pow:
+            return self.node(sp.exp(expression.exp * sp.log(expression.base), evaluate=False))
+        if isinstance(expression, HyperbolicFunction):
+            return self.node(in_exponentials(expression))
+        argument = expression.args[0]
+        if isinstance(expression, sp.log | log1p):
+            return self._logarithm(1 + argument if isinstance(expression, log1p) else argument)
+        series = self.plain(self.node(argument))
+        if isinstance(expression, sp.exp):
+            return _Node(series, None)
+        if expression.func not in (expm1, sp.erf, sp.erfc):
+            raise InputError(f"a kernel has no function {expression.func.__name__}")
+        return self._call(f"series_{expression.func.__name__}", series, scaled=expression.func is not sp.erf)
+
+    def _logarithm(self, argument: sp.Expr) -> _Node:
+        node = self._call("series_log", self._parts(self.node(argument)))
+        if argument.as_independent(*_VARIABLES, as_Add=True)[0] == 1:
+            small = self.node(argument - 1)
+            factors = [small.exponent and f"complex_exp({small.exponent}[0])", small.series and f"{small.series}[0]"]
+            with self.function.block(f"if size_of({node.series}[0]) < 0.25"):
+                self.function.add(f"{node.series}[0] = complex_log1p({' * '.join(filter(None, factors))})")
+        return node
+
+    def _sum(self, expression: sp.Expr) -> _Node:
+        constant, varying = expression.as_independent(*_VARIABLES, as_Add=True)
+        linear, scaled = [], []
+        for term in sp.Add.make_args(varying):
+            weight, function = term.as_independent(*_VARIABLES, as_Add=False)
+            if self.node(function).exponent:
+                scaled.append(self.node(term))
+            else:
+                linear.append(self._stored(weight) * sp.Symbol(f"{self.plain(self.node(function))}[n]"))
+        if linear:
+            start = self._stored(constant) + sp.Symbol("{0}[0]")
+            witness = as_complex(linear[0]).replace("[n]", "[0]")
+            first = as_complex(start) if constant != 0 else ""
+            if any(function.has(x) for function in varying.atoms(sp.Function)):
+                first = f"flushed({as_complex(start)}, {witness})"
+            scaled.append(_Node(None, self.filled("total", as_complex(sp.Add(*linear)), first)))
+        elif constant != 0:
+            scaled.append(self.node(constant))
+        total, *others = scaled
+        for other in others:
+            total = self._call("series_sum", f"{self._parts(total)}, {self._parts(other)}", scaled=True)
+        return total
+
+    def _product(self, expression: sp.Expr) -> _Node:
+        weight, varying = expression.as_independent(*_VARIABLES, as_Add=False)
+        exponent, top, divisors = sp.S.Zero, None, []
+        for part in varying.as_ordered_factors():
+            base, power = part.args if part.is_Pow and part.exp.is_Integer else (part, 1)
+            node = self.node(base)
+            exponent += power * sp.Symbol(f"{node.exponent}[n]") if node.exponent else 0
+            if power > 0:
+                top = self._times(top, self._power(node.series, int(power)))
+            elif node.series:
+                divisors += [node.series] * -int(power)
+        for divisor in divisors:
+            top = self._call("series_quotient", f"{top or self.filled('one', '0j', '1.0 + 0j')}, {divisor}").series
+        if weight != 1:
+            scaled = as_complex(self._stored(weight) * sp.Symbol(f"{top}[n]"))
+            top = self.filled("scaled", scaled) if top else self.node(weight).series
+        return _Node(self.filled("exponent", as_complex(exponent)) if exponent != 0 else None, top)
+
+    def _power(self, series: str | None, power: int) -> str | None:
+        if power == 1:
+            return series
+        root = self._power(series, power // 2)
+        return self._times(self._times(root, root), series if power % 2 else None)
+
+    def finish(self, shape: sp.Expr) -> str:
+        result = self.plain(self.node(shape))
+        with self.function.block("for n in range(terms)"):
+            self.function.add(f"out[n] = {result}[n]")
+        self.function.add("return reach")
+        return self.function.source
+
+
+def formula_series(shape: sp.Expr, constants: Constants) -> str:
+    in_depth = shape.replace(lambda node: node.is_Pow and node.base == u, lambda node: sp.exp(-node.exp * x))
+    return _Expander(constants).finish(without_cancellation(in_depth.xreplace({sp.log(u): -x, u: sp.exp(-x)})))
+
+
+def rational_series(shape: FactoredShape) -> str:
+    expander = _Expander(shape.constants)
+    y = expander.plain(expander.node(sp.exp(-shape.rate * x)))
+    rest = expander.filled("rest", f"-{y}[n]", f"-complex_expm1(-{shape.rate} * x)")
+    expander.nodes |= {_y: _Node(None, y), _rest: _Node(None, rest)}
+    return expander.finish(shape.at(_y, _rest))

@@ -1,0 +1,237 @@
+"""Steps in depth, from the inside to the surface, for any smooth shape and any wavelength.
+
+Over a step, with s from 0 to 1, w' = lam (a w + b v) and v' = lam (c w - (2 carrier + a) v), where a, b and c are power
+series. In the relative frame the carrier is eta and phi = Phi - Y2; in the other it is 0 and phi = Phi. Whichever phi is
+smaller is carried, so that nothing cancels. `noise` bounds its absolute error, which travels as 1/U^2.
+"""
+
+from typing import TYPE_CHECKING
+
+from symoptics._kernel.language import Complexes, complexes, exp, isfinite, sqrt
+from symoptics._kernel.routines.adiabatic import adiabatic_step
+from symoptics._kernel.routines.arithmetic import ROUNDOFF, complex_log, modulus, reciprocal, size_of
+from symoptics._kernel.routines.power_series import (
+    TERMS,
+    converged_reach,
+    reach_within,
+    series_value,
+    shorten,
+    variation,
+)
+from symoptics._kernel.routines.status import SINGULAR_SHAPE, SUCCESS, TOO_MANY_STEPS, UNSTABLE, VANISHING_PERMITTIVITY
+
+if TYPE_CHECKING:
+    from symoptics._kernel.routines.derived import P_POLARIZED, matrix_series, shape_series
+
+MAX_STEPS = 20000
+WAVE_TERMS = 64
+SKIN = 1e-24
+TAYLOR_PHASE = 4.0
+ADIABATIC_PHASE = 64.0
+
+
+def taylor_step(
+    a: Complexes, b: Complexes, c: Complexes, carrier: complex, lam: complex, phi: complex
+) -> tuple[bool, complex, complex, float]:
+    """Gives success, w and v at the end of the step, and the rounding error of v - phi w there."""
+    w = complexes(WAVE_TERMS)
+    v = complexes(WAVE_TERMS)
+    w[0] = 1.0 + 0j
+    v[0] = phi
+    w_size = 1.0
+    v_size = size_of(phi)
+    last_loud = TERMS - 4
+    for n in range(WAVE_TERMS - 1):
+        w_slope = 0j if P_POLARIZED else v[n]
+        v_slope = -2.0 * carrier * v[n]
+        for j in range(min(n + 1, TERMS)):
+            v_slope += c[j] * w[n - j]
+            if P_POLARIZED:
+                w_slope += a[j] * w[n - j] + b[j] * v[n - j]
+                v_slope -= a[j] * v[n - j]
+        w[n + 1] = (1.0 / float(n + 1)) * lam * w_slope
+        v[n + 1] = (1.0 / float(n + 1)) * lam * v_slope
+        w_size += size_of(w[n + 1])
+        v_size += size_of(v[n + 1])
+        if size_of(w[n + 1]) > 0.25 * ROUNDOFF * w_size or size_of(v[n + 1]) > 0.25 * ROUNDOFF * v_size:
+            last_loud = max(last_loud, n)
+        if n >= last_loud + 4:
+            w_end = series_value(w, n + 2, 1.0 + 0j)
+            v_end = series_value(v, n + 2, 1.0 + 0j)
+            v_size += size_of(lam) * variation(c, 0, TERMS, 0.5)
+            return (
+                isfinite(w_size + v_size),
+                w_end,
+                v_end,
+                4.0 * ROUNDOFF * (v_size + size_of(v_end * reciprocal(w_end)) * w_size),
+            )
+    return False, 1.0 + 0j, phi, 0.0
+
+
+def detour(eps: complex, change: Complexes, step: complex, wavenumber: float) -> complex:
+    """Half of a path around a lone zero of the permittivity that lies just ahead, or 0 if there is none."""
+    start = eps + change[0]
+    zero = -start * reciprocal(change[1])
+    radius = 3.0 * modulus(zero)
+    if not (radius < 1.0 and wavenumber * modulus(step) * radius < 3.0):
+        return 0j
+    # By Rouche's theorem there is then one zero within the radius, and this iteration finds it.
+    if not variation(change, 2, TERMS, radius) < 0.2 * radius * size_of(change[1]):
+        return 0j
+    for _ in range(24):
+        bend = 0j
+        for n in range(TERMS - 1, 1, -1):
+            bend = bend * zero + change[n]
+        zero = -start * reciprocal(change[1] + bend * zero)
+    if not abs(zero.imag) < 0.25 * zero.real:
+        return 0j
+    # A zero on the path is taken to be where a little loss would move it.
+    side = -zero.imag if zero.imag != 0.0 else change[1].real
+    return step * complex(zero.real, zero.real if side > 0.0 else -zero.real)
+
+
+def shape_step(
+    shape: Complexes, here: complex, step: complex, negligible: float, peak: float, out: Complexes
+) -> tuple[float, float]:
+    """The shape's series. Gives the part of the step that it covers, and how far it is off at the end of that part."""
+    end = complexes(TERMS)
+    reach = converged_reach(out, negligible, shape_series(shape, here, step, out, TERMS))
+    for _ in range(8):
+        if reach == 0.0:
+            break
+        _ = shape_series(shape, here + reach * step, step, end, 1)
+        mismatch = size_of(series_value(out, TERMS, complex(reach, 0.0)) - end[0])
+        # Rounding alone moves the end of the step by a part in 1e16 of the depth.
+        slack = 64.0 * ROUNDOFF * size_of(here) * variation(out, 1, TERMS, reach) / (reach * size_of(step))
+        if mismatch <= 1e-11 * (peak + size_of(end[0])) + slack:
+            return reach, mismatch
+        reach *= 0.5
+    return 0.0, 0.0
+
+
+def march(
+    shape: Complexes,
+    peak: float,
+    kappa: float,
+    eps: complex,
+    deps: complex,
+    eta: complex,
+    eta2: complex,
+    beta: float,
+    Y2: complex,
+    depth: float,
+    relative: bool,
+    phi: complex,
+    noise: float,
+) -> tuple[int, int, bool, complex, float, complex]:
+    """Gives the status, the number of steps, the frame, phi, its noise, and the logarithm of the envelope's growth."""
+    change = complexes(TERMS)
+    a = complexes(TERMS)
+    b = complexes(TERMS)
+    c = complexes(TERMS)
+    here = complex(depth, 0.0)
+    target = 0j
+    rejoin = 0.0
+    trial = 0.5 * depth
+    log_w = 0j
+    status = TOO_MANY_STEPS
+    steps = 0
+    for _ in range(MAX_STEPS):
+        if here == target or (target == 0j and size_of(here) < SKIN):
+            if target == 0j:
+                status = SUCCESS
+                break
+            target = complex(rejoin if target.imag != 0.0 else 0.0, 0.0)
+        steps += 1
+        if trial < 1e-14 * size_of(here):
+            near_zero = P_POLARIZED and size_of(eps + change[0]) < 1e-6 * size_of(eps)
+            status = VANISHING_PERMITTIVITY if near_zero else SINGULAR_SHAPE
+            break
+        distance = modulus(target - here)
+        step = min(1.0, trial / distance) * (target - here)
+        length = modulus(step)
+        shift = Y2 if relative else -Y2
+        if size_of(phi + shift) < 0.7 * size_of(phi):
+            noise += 4.0 * ROUNDOFF * size_of(Y2)
+            phi += shift
+            relative = not relative
+        carrier = eta if relative else 0j
+
+        negligible = (
+            1e-3 * size_of(phi) / (size_of(deps) * kappa * length * (1.0 + size_of(Y2 * Y2) if P_POLARIZED else 1.0))
+        )
+        covered, mismatch = shape_step(shape, here, step, min(negligible, 1e-3 * peak), peak, change)
+        if covered == 0.0:
+            trial = 1e-3 * length
+            continue
+        peak = max(peak, size_of(change[0]))
+        shorten(change, covered)
+        for n in range(TERMS):
+            change[n] = deps * change[n]
+        index2 = eta2 + change[0]
+        if P_POLARIZED and beta != 0.0 and target == 0j:
+            leg = detour(eps, change, covered * step, kappa * (sqrt(modulus(index2)) + modulus(carrier)))
+            if leg != 0j and here.real + leg.real > 0.0:
+                target = here + leg
+                rejoin = max(0.0, here.real + 2.0 * leg.real)
+                continue
+        reach = matrix_series(relative, eps, eta, eta2, beta, change, a, b, c)
+        if P_POLARIZED:
+            reach = converged_reach(c, 1e-3 * size_of(phi) / (kappa * length), reach)
+        if reach == 0.0:
+            trial = 1e-3 * length
+            continue
+
+        phase = kappa * covered * length
+        smooth = reach_within(
+            change, 0.2 * size_of(index2), TERMS, 0.8 * reach if reach < 1.0 or covered < 1.0 else 1.0
+        )
+        if P_POLARIZED:
+            smooth = reach_within(b, 0.2 * size_of(b[0]), TERMS, smooth)
+        adiabatic = 2.0 * phase * smooth * sqrt(modulus(index2)) > ADIABATIC_PHASE
+        if adiabatic:
+            reach = smooth
+        else:
+            fastest = modulus(carrier) + sqrt(modulus(index2) + variation(change, 1, TERMS, reach))
+            reach = min(reach, TAYLOR_PHASE / (phase * fastest))
+            fastest = modulus(carrier) + sqrt(modulus(index2) + variation(change, 1, TERMS, min(smooth, 2.0 * reach)))
+            reach = max(reach, min(min(smooth, 2.0 * reach), TAYLOR_PHASE / (phase * fastest)))
+        arrives = covered * reach == 1.0 and trial >= distance
+        there = target if arrives else here + (covered * reach) * step
+        # The step is the difference of two depths that can be represented, so no rounding of the depth accumulates.
+        reach = modulus(there - here) / (covered * length)
+        shorten(a, reach)
+        shorten(b, reach)
+        shorten(c, reach)
+        lam = complex(0.0, kappa) * (there - here)
+
+        if adiabatic:
+            done, new_phi, w, log_part, new_noise = adiabatic_step(a, b, c, carrier, lam, index2, phi, noise)
+        else:
+            done, w, v, rounding = taylor_step(a, b, c, carrier, lam, phi)
+            new_phi = v * reciprocal(w)
+            log_part = 0j
+            new_noise = (noise * exp(-2.0 * (lam * carrier).real) / modulus(w) + rounding) / modulus(w)
+        if not done:
+            trial = 0.5 * modulus(there - here)
+            continue
+
+        # An error in the permittivity, from the shape or from rounding, acts on phi through this coupling.
+        jitter = size_of(deps) * mismatch + 2.0 * ROUNDOFF * (size_of(change[0]) + (0.0 if relative else size_of(eta2)))
+        coupling = 1.0
+        if P_POLARIZED:
+            Phi = new_phi + Y2 if relative else new_phi
+            coupling = size_of(Phi * Phi) + (size_of(beta * beta * reciprocal(b[0] * b[0])) if beta != 0.0 else 0.0)
+        effective = size_of(lam)
+        if adiabatic and (lam * 1j).imag == 0.0:
+            effective = min(effective, 2.0 / sqrt(modulus(index2)))
+        noise = new_noise + jitter * coupling * effective
+        phi = new_phi
+        log_w += log_part + complex_log(w) + lam * (carrier - eta)
+        if not noise * size_of(b[0]) < 1e-3 * (sqrt(size_of(index2)) + size_of(b[0] * phi) + 1.0 / size_of(lam)):
+            status = UNSTABLE
+            break
+        trial = 2.0 * modulus(there - here) if adiabatic or covered * reach > 0.25 else 0.5 * length
+        trial = max(trial, length) if arrives else trial
+        here = there
+    return status, steps, relative, phi, noise, log_w
