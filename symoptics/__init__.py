@@ -11,6 +11,7 @@ from symoptics._base.version import __version__
 
 if _TYPE_CHECKING:
     from symoptics._api.derivation import Derivation, derive
+    from symoptics._api.form import Form
     from symoptics._special.heun import HeunC, HeunG
     from symoptics._lab.convert import from_lab
     from symoptics._measured.fitting import fit
@@ -19,6 +20,7 @@ if _TYPE_CHECKING:
 # Loaded on first use, so that `symoptics --help` waits for neither SymPy nor Numba.
 _HOMES = {
     "Derivation": "_api.derivation",
+    "Form": "_api.form",
     "HeunC": "_special.heun",
     "HeunG": "_special.heun",
     "derive": "_api.derivation",
@@ -29,6 +31,7 @@ _HOMES = {
 
 __all__ = [
     "Derivation",
+    "Form",
     "HeunC",
     "HeunG",
     "SymopticsError",

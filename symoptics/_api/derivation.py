@@ -1,5 +1,6 @@
 """`derive`, and the derivation that it returns."""
 
+from collections.abc import Mapping
 from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING, Any
 
@@ -13,6 +14,7 @@ from symoptics._waves.maxwell import POLARIZATIONS
 
 if TYPE_CHECKING:
     from symoptics._display.report import Report
+    from symoptics._api.form import Form
     from symoptics._evaluation.evaluator import Evaluator
     from symoptics._measured.inversion import Inversion
     from symoptics._measured.measurement import Measurement
@@ -104,6 +106,19 @@ class Derivation:
         from symoptics._solution.reference import reference
 
         return reference(self._solution, exact_point(inputs, self.parameters, dps), dps)
+
+    def limit(self, regime: str | Mapping[str, Any], terms: int = 1) -> "Form":
+        """The limiting form in a named regime, or under a scaling such as {"kappa": 1, "deps": -1}.
+
+        A scaling multiplies each named input by λ to the given power, and lets λ → 0. `terms`, at most 12, counts the
+        non-vanishing orders of Sigma that are kept.
+        """
+        from symoptics._api.form import Form
+        from symoptics._limits.engine import derive_limit
+        from symoptics._limits.regimes import read_scaling, read_terms
+
+        scaling = read_scaling(regime, self.parameters)
+        return Form(self, derive_limit(self._profile, self._polarization, scaling, read_terms(terms)))
 
     @property
     def family(self) -> str:

@@ -1,0 +1,106 @@
+"""A limiting form, as `Derivation.limit` returns it."""
+
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import mpmath as mp
+import sympy as sp
+
+from symoptics._base.inputs import exact_point
+from symoptics._base.results import Coefficients
+from symoptics._limits import arrays, precise
+from symoptics._limits.expansion import Condition, Expansion
+from symoptics._symbolic.notation import rewrite
+from symoptics._symbolic.steps import Steps
+
+if TYPE_CHECKING:
+    from symoptics._api.derivation import Derivation
+    from symoptics._verification.order import Convergence
+
+
+class Form:
+    """The first terms of Sigma in one regime, and the coefficients that follow. Get one from `Derivation.limit`."""
+
+    def __init__(self, derivation: "Derivation", expansion: Expansion) -> None:
+        self._derivation = derivation
+        self._expansion = expansion
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _remake, (self._derivation, self.regime, len(self._expansion.terms))
+
+    @property
+    def regime(self) -> str:
+        """The regime's name, or its scaling as text."""
+        return self._expansion.regime
+
+    @cached_property
+    def terms(self) -> tuple[sp.Expr, ...]:
+        """The orders of Sigma that are kept, from the largest down."""
+        expansion = self._expansion
+        return tuple(expansion.unfold(term) / expansion.denominator for term in expansion.terms)
+
+    @cached_property
+    def Sigma(self) -> sp.Expr:
+        """The sum of the terms."""
+        return self._unfolded("Sigma")
+
+    @cached_property
+    def r(self) -> sp.Expr:
+        """The reflection amplitude, from Sigma by Eq. (33)."""
+        return self._unfolded("r")
+
+    @cached_property
+    def t(self) -> sp.Expr:
+        """The electric field just inside the surface, from Sigma by Eq. (34); for p, by Eq. (32)."""
+        return self._unfolded("t")
+
+    @cached_property
+    def t_far(self) -> sp.Expr | None:
+        """The field beyond the excited region, as accurate as Sigma. None for a form that sees only the surface."""
+        return self._unfolded("t_far") if "t_far" in self._expansion.results else None
+
+    @property
+    def conditions(self) -> tuple[Condition, ...]:
+        """When the form holds. Each has a `relation`, a `phrase`, and `strong` if < is to be read as ≪."""
+        return self._expansion.conditions
+
+    @property
+    def definitions(self) -> dict[sp.Expr, sp.Expr]:
+        """The quantities that the steps and the conditions name, each in terms of those before it."""
+        return {definition.lhs: definition.rhs for definition in self._expansion.definitions}
+
+    @property
+    def steps(self) -> Steps:
+        """The derivation of the form from Maxwell's equations, step by step."""
+        return Steps(self._expansion.steps)
+
+    def laboratory(self, expression: sp.Basic) -> sp.Basic:
+        """An expression or a relation of this form, such as `form.r`, in the paper's notation: Δσ_s, Z₀, Λ, F/F_sat."""
+        return rewrite(self._expansion.unfold(expression), "laboratory", self._expansion.profile.parameters)
+
+    def evaluate(self, /, **inputs: Any) -> Coefficients:
+        """The form's coefficients, for the inputs of `Derivation.evaluate` and with the same checks.
+
+        `error` estimates how far Sigma is from the exact one, by the size of the next two orders.
+        """
+        return arrays.evaluate(self._expansion, inputs)
+
+    def reference(self, /, dps: int = 30, **inputs: Any) -> Coefficients:
+        """The form's coefficients at one point, as mpmath numbers with `dps` digits. `error` is as in `evaluate`."""
+        point = exact_point(inputs, self._derivation.parameters, dps)
+        precise.require_profile(self._expansion, point)
+        found = precise.coefficients(self._expansion, point, dps)
+        return Coefficients(**found, error=mp.mpf(arrays.truncation(self._expansion, point, found["Sigma"])))
+
+    def verify(self, /, **inputs: Any) -> "Convergence":
+        """Measure the order of convergence to the exact solution. Inputs, if given, replace those of a generic point."""
+        from symoptics._verification.order import measure
+
+        return measure(self._expansion, inputs)
+
+    def _unfolded(self, name: str) -> sp.Expr:
+        return self._expansion.unfold(self._expansion.results[name])
+
+
+def _remake(derivation: "Derivation", regime: str, terms: int) -> Form:
+    return derivation.limit(regime, terms=terms)

@@ -1,0 +1,47 @@
+"""A square root whose sign is chosen by the physics and not by a fixed cut."""
+
+from typing import Any
+
+import mpmath as mp
+import numpy as np
+import sympy as sp
+
+from symoptics._base.roots import wave_root
+from symoptics._symbolic.root import WaveRoot
+
+TIE = 1e-14
+"""Below this cosine the two roots are equally near, to within rounding."""
+
+
+def root_near(z: Any, guide: Any) -> Any:
+    """The root of z that is nearer to `guide`; in a tie, the wave root, which is the limit of small loss."""
+    if isinstance(z, mp.mpf | mp.mpc) or isinstance(guide, mp.mpf | mp.mpc):
+        root = wave_root(mp.mpmathify(z))
+        overlap = root * mp.conj(guide)
+        return -root if overlap.real < -TIE * abs(overlap) else root
+    root = wave_root(z)
+    overlap = root * np.conj(guide)
+    return np.where(overlap.real < -TIE * np.abs(overlap), -root, root)[()]
+
+
+class RootNear(sp.Function):
+    """RootNear(z, η) is the root continued from η along a straight line; RootNear(z, I) is the one with Im ≥ 0."""
+
+    nargs = 2
+    _imp_ = staticmethod(root_near)
+
+    def fdiff(self, argindex: int = 1) -> sp.Expr:
+        return 1 / (2 * self) if argindex == 1 else sp.S.Zero
+
+    def _eval_power(self, exponent: sp.Expr) -> sp.Expr | None:
+        return self.args[0] ** (exponent / 2) if exponent.is_even else None
+
+    def _eval_evalf(self, prec: int) -> sp.Expr | None:
+        if not self.is_number:
+            return None
+        with mp.workprec(prec + 10):
+            return sp.Expr._from_mpmath(root_near(*(mp.mpmathify(a._to_mpmath(prec + 10)) for a in self.args)), prec)
+
+    # It is shown as a plain root; the form's conditions state the branch.
+    _latex = WaveRoot._latex
+    _pretty = WaveRoot._pretty

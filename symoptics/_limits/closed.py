@@ -1,0 +1,236 @@
+"""Closed forms of J(x) = ∫ₓ^∞ exp(ν(t − x))·m(t) dt, by a fixed set of rules that cannot hang.
+
+They cover sums of xʲ·exp(−μx), and rational functions of y = exp(−rate·x) by partial fractions. The latter give
+₂F₁, or for ν = 0 logarithms and polylogarithms. Every pole is written as 1 + p·y, which runs straight from 1 as y
+goes from 0 to 1; so the principal branches are right for any complex p that leaves the pole outside the medium.
+"""
+
+import math
+from collections.abc import Callable
+
+import sympy as sp
+
+from symoptics._limits.polynomial import ONE, Monomial, Polynomial, TooLarge
+from symoptics._profiles.rational import rational_shape, y
+from symoptics._symbolic.symbols import u, x
+
+_MAX_FACTORED = 40  # monomials; factoring more is slow, and does not make them readable
+_MAX_PARTS = 400
+
+
+class NoClosedForm(Exception):
+    pass
+
+
+class Integrator:
+    """Functions of depth are polynomials in x and in placeholders for exponentials, poles and special functions."""
+
+    def __init__(self, rate: sp.Expr | None, define: Callable[[sp.Expr], sp.Expr]) -> None:
+        self._rate, self._define = rate, define
+        self.rates: dict[sp.Expr, sp.Expr] = {} if rate is None else {y: rate}
+        self._poles: dict[sp.Expr, sp.Expr] = {}
+        """1/(1 + p·y), and its p."""
+        self._special: dict[sp.Expr, tuple[sp.Expr, int, sp.Expr]] = {}
+        """(p, n, 0) is −Liₙ(−p·y), and (p, k, ν) is the integral of y/(1 + p·y)ᵏ."""
+        self._constants: dict[sp.Expr, sp.Expr] = {}
+        self._factors: dict[sp.Expr, Polynomial] = {}
+        self._fractions: dict[Monomial, Polynomial] = {}
+
+    def read(self, shape: sp.Expr) -> Polynomial:
+        rational = None if self._rate is None else rational_shape(shape)
+        if rational is None or not (step := sp.cancel(rational.rate / self._rate)).is_Integer or step < 1:
+            return self._exponentials(shape.xreplace({u: sp.exp(-x)}))
+        result = self._constant(rational.scale)
+        for factor, count in rational.numerator:
+            terms = sp.Poly(factor, y).terms()
+            result *= Polynomial.sum(self._constant(c) * Polynomial.of(y ** (k * step)) for (k,), c in terms) ** count
+        for factor, count in rational.denominator:
+            result *= self._reciprocal(factor.xreplace({y: y**step})) ** count
+        return result
+
+    def integrate(self, integrand: Polynomial, kernel: sp.Expr) -> Polynomial:
+        groups = integrand.grouped(self._varies)
+        result = Polynomial.sum(constant * self._integral(part, kernel) for part, constant in groups.items())
+        if len(result.terms) > _MAX_PARTS:
+            raise TooLarge
+        return result
+
+    def is_elementary(self, function: Polynomial) -> bool:
+        return all(self._special[atom][1:] == (1, 0) for atom in function.atoms() if atom in self._special)
+
+    def is_exponential(self, function: Polynomial) -> bool:
+        return not any(atom in self._special or atom in self._poles for atom in function.atoms())
+
+    def expression(self, function: Polynomial, depth: sp.Expr) -> sp.Expr:
+        """Each special function appears once, with a factored coefficient."""
+        values = {atom: sp.exp(-rate * depth) for atom, rate in self.rates.items()} | {x: depth}
+        values |= {atom: 1 / (1 + p * y) for atom, p in self._poles.items()}
+        parts = []
+        for special, coefficient in function.grouped(self._special.__contains__).items():
+            plain = coefficient.expression().xreplace({a: v for a, v in values.items() if a in self._poles})
+            plain = (plain.xreplace(values) if depth == 0 else plain).xreplace(self._constants)
+            plain = factored(plain) if len(coefficient.terms) <= _MAX_FACTORED else plain
+            parts.append(plain.xreplace(values) * sp.Mul(*(self._written(a, values.get(y)) ** n for a, n in special)))
+        return common_factor(parts)
+
+    def slope(self, atom: sp.Expr) -> Polynomial:
+        """The derivative of a placeholder, by which every closed form is checked."""
+        if atom in self.rates:
+            return Polynomial.of(-self.rates[atom]) * Polynomial.atom(atom)
+        if atom in self._poles:
+            return Polynomial.of(self._rate * self._poles[atom] * y * atom**2)
+        if atom not in self._special:
+            return ONE if atom == x else Polynomial()
+        p, n, kernel = self._special[atom]
+        if kernel != 0:
+            return Polynomial.of(-kernel * atom - y * self._pole(p) ** n)
+        return Polynomial.of(-self._rate * (p * y * self._pole(p) if n == 1 else self._function(p, n - 1, kernel)))
+
+    def vanishes(self, function: Polynomial) -> bool:
+        poles = {atom: Polynomial.atom(1 + p * y, -1) for atom, p in self._poles.items()}
+        return function.replaced(poles).vanishes()
+
+    def _varies(self, atom: sp.Expr) -> bool:
+        return atom == x or atom in self.rates or atom in self._poles or atom in self._special
+
+    def _constant(self, value: sp.Expr) -> Polynomial:
+        return Polynomial.of(value if value.is_Atom else _placeholder(self._constants, value))
+
+    def _pole(self, p: sp.Expr) -> sp.Expr:
+        return _placeholder(self._poles, p)
+
+    def _function(self, p: sp.Expr, n: int, kernel: sp.Expr) -> sp.Expr:
+        return _placeholder(self._special, (p, n, kernel))
+
+    def _exponentials(self, node: sp.Expr) -> Polynomial:
+        if node == x:
+            return Polynomial.atom(x)
+        if not node.has(x):
+            return self._constant(node)
+        if node.is_Add:
+            return Polynomial.sum(map(self._exponentials, node.args))
+        if node.is_Mul:
+            return math.prod(map(self._exponentials, node.args), start=ONE)
+        base, exponent = node.as_base_exp()
+        if isinstance(base, sp.exp):
+            base, exponent = sp.E, base.args[0] * exponent
+        if base == sp.E and not (rate := -exponent.diff(x)).has(x):
+            return self._constant(sp.exp(exponent.subs(x, 0))) * Polynomial.atom(_placeholder(self.rates, rate))
+        if exponent.is_Integer and exponent > 1:
+            return self._exponentials(base) ** int(exponent)
+        raise NoClosedForm
+
+    def _reciprocal(self, factor: sp.Expr) -> Polynomial:
+        if factor not in self._factors:
+            first, *rest = reversed(sp.Poly(factor, y).all_coeffs())
+            if first == 0 or len(rest) > 2:
+                raise NoClosedForm
+            if len(rest) == 1:
+                slopes = [factored(rest[0] / first)]
+            else:
+                root = _either_root(rest[0] ** 2 - 4 * first * rest[1])
+                halves = ([factored(part / first) / 2 for part in (rest[0], sign * root)] for sign in (1, -1))
+                slopes = [self._define(common_factor(half)) for half in halves]
+            poles = (self._pole(self._constant(p).expression()) for p in slopes)
+            self._factors[factor] = self._constant(factored(first)) ** -1 * Polynomial.of(sp.Mul(*poles))
+        return self._factors[factor]
+
+    def _integral(self, monomial: Monomial, kernel: sp.Expr) -> Polynomial:
+        powers = dict(monomial)
+        if any(atom in self._special for atom in powers):
+            (atom, count), *others = monomial
+            if others or count != 1 or kernel != 0 or self._special[atom][2] != 0:
+                raise NoClosedForm
+            p, n, _ = self._special[atom]
+            return Polynomial.of(self._function(p, n + 1, kernel) / self._rate)
+        if not any(atom in self._poles for atom in powers):
+            degree = powers.pop(x, 0)
+            rate = sp.Add(*(self.rates[atom] * count for atom, count in powers.items()))
+            if rate.is_number and not sp.re(rate) > 0:
+                raise NoClosedForm
+            inverse, decay = Polynomial.of(1 / (rate - kernel)), sp.Mul(*(a**n for a, n in powers.items()))
+            return Polynomial.sum(
+                Polynomial.of(sp.ff(degree, k) * x ** (degree - k) * decay) * inverse ** (k + 1)
+                for k in range(degree + 1)
+            )
+        if y not in powers or any(atom != y and atom not in self._poles for atom in powers):
+            raise NoClosedForm
+        fractions = self._partial_fractions(Polynomial([(monomial, 1)]) * Polynomial.atom(y, -1))
+        return Polynomial.sum(c * self._basic(part, kernel) for part, c in fractions.grouped(self._varies).items())
+
+    def _basic(self, fraction: Monomial, kernel: sp.Expr) -> Polynomial:
+        """The integral of y times one partial fraction."""
+        ((atom, k),) = fraction or [(y, 0)]
+        if atom == y:
+            return self._integral(frozenset([(y, k + 1)]), kernel)
+        p = self._poles[atom]
+        if kernel != 0:
+            return Polynomial.atom(self._function(p, k, kernel))
+        if k == 1:
+            return Polynomial.of(self._function(p, 1, kernel) / (p * self._rate))
+        return Polynomial.of(y * sp.Add(*(atom**j for j in range(1, k))) / ((k - 1) * self._rate))
+
+    def _partial_fractions(self, function: Polynomial) -> Polynomial:
+        return Polynomial.sum(c * self._split(part) for part, c in function.grouped(self._varies).items())
+
+    def _split(self, monomial: Monomial) -> Polynomial:
+        whole = Polynomial([(monomial, 1)])
+        if len(monomial) < 2:
+            return whole
+        if monomial not in self._fractions:
+            first, second = [atom for atom in (y, *self._poles) if atom in dict(monomial)][:2]
+            p, q = self._poles.get(first), self._poles[second]
+            pair = (1 - second) / q if p is None else (p * first - q * second) / (p - q)
+            rest = whole * Polynomial.of(1 / (first * second))
+            self._fractions[monomial] = self._partial_fractions(rest * Polynomial.of(pair))
+        return self._fractions[monomial]
+
+    def _written(self, atom: sp.Expr, place: sp.Expr) -> sp.Expr:
+        p, n, kernel = self._special[atom]
+        p = p.xreplace(self._constants)
+        if kernel != 0:
+            order = 1 - kernel / self._rate
+            return place * sp.hyper((n, order), (order + 1,), -p * place) / (self._rate - kernel)
+        if n > 1:
+            return -sp.polylog(n, -p * place)
+        top, bottom = sp.fraction(sp.cancel(1 + p)) if place == 1 and p.is_rational_function() else (None, None)
+        return -sp.log(bottom) if top == 1 else sp.log(1 + p * place)
+
+
+def factored(expression: sp.Expr) -> sp.Expr:
+    """Factored as a rational function, with whatever is not rational held fixed."""
+    parts = expression.atoms(sp.Function, sp.Pow)
+    held = {part: sp.Dummy() for part in parts if not (part.is_Pow and part.exp.is_Integer)} | {sp.I: sp.Dummy()}
+    return sp.factor(expression.xreplace(held)).xreplace({slot: part for part, slot in held.items()})
+
+
+def common_factor(parts: list[sp.Expr]) -> sp.Expr:
+    """The sum of the parts, with the factors that they share taken out, and nothing multiplied out."""
+    parts = [part for part in parts if part != 0]
+    if len(parts) < 2:
+        return sp.Add(*parts)
+    numbers, rests = zip(*(part.as_coeff_Mul(rational=True) for part in parts), strict=True)
+    powers = [rest.as_powers_dict() for rest in rests]
+    shared = []
+    for base in powers[0]:
+        counts = [sp.S(power.get(base, 0)) for power in powers]
+        if all(count.is_Integer and count * counts[0] > 0 for count in counts) and not base.is_Number:
+            shared.append(base ** (min(counts)))
+    number = sp.Rational(math.gcd(*(n.p for n in numbers)), math.lcm(*(n.q for n in numbers)))
+    factor = sp.Mul(-number if all(n < 0 for n in numbers) else number, *shared) if shared else sp.S.One
+    return factor * sp.Add(*(part / factor for part in parts))
+
+
+def _either_root(square: sp.Expr) -> sp.Expr:
+    """A square root, with whole squares taken out. Its sign only swaps the two poles."""
+    parts = [part.as_base_exp() for part in sp.Mul.make_args(factored(square))]
+    outside = sp.Mul(*(base ** (count // 2) for base, count in parts if count.is_Integer and base.is_Add))
+    return outside * sp.sqrt(factored(square) / outside**2)
+
+
+def _placeholder(table: dict, value: object) -> sp.Expr:
+    for atom, known in table.items():
+        if known == value:
+            return atom
+    table[atom := sp.Dummy()] = value
+    return atom

@@ -1,0 +1,48 @@
+"""From a scaling to a limiting form. The orders of the terms of the Riccati equation choose the method."""
+
+from functools import lru_cache
+
+from symoptics._limits.expansion import Expansion
+from symoptics._limits.iteration import Iteration
+from symoptics._limits.local import LocalExpansion
+from symoptics._limits.regimes import Scaling
+from symoptics._limits.saturation import connection_expansion
+from symoptics._limits.scaled import K, NoExpansion, Scaled
+from symoptics._limits.series import Irregular
+from symoptics._profiles.profile import Profile
+from symoptics._solution.solution import solve
+from symoptics._symbolic.symbols import deps, eta
+
+
+@lru_cache(maxsize=128)
+def derive_limit(profile: Profile, polarization: str, scaling: Scaling, terms: int) -> Expansion:
+    scaled = Scaled(profile, polarization, scaling)
+    try:
+        if not any(scaled.order.values()):
+            return _shape_alone(scaled, terms)
+        return _expand(scaled, terms)
+    except Irregular as error:
+        raise NoExpansion(scaling, f"powers of the small parameter cannot describe {error}") from None
+
+
+def _shape_alone(scaled: Scaled, terms: int) -> Expansion:
+    if scaled.in_shape_parameters(scaled.profile.shape, scaled.unit).lead > 0:
+        return _expand(scaled, terms)
+    return connection_expansion(scaled, solve(scaled.profile, scaled.system.polarization), terms)
+
+
+def _expand(scaled: Scaled, terms: int) -> Expansion:
+    shape = scaled.in_shape_parameters(scaled.profile.shape, scaled.unit).lead if scaled.shape_values else 0
+    medium, excitation = 2 * (scaled.order[K] + scaled.order[eta]), 2 * scaled.order[K] + scaled.order[deps] + shape
+    if min(medium, excitation) < 0:
+        return LocalExpansion(scaled).expansion(terms)
+    if excitation > 0:
+        for inverted in (False, True):
+            iteration = Iteration(scaled, inverted)
+            if iteration.applies():
+                return iteration.expansion(terms)
+        raise NoExpansion(scaled.scaling, "the Riccati equation stays nonlinear at leading order")
+    raise NoExpansion(
+        scaled.scaling,
+        "kappa²·deps stays of order 1, so the whole wave equation survives and no term of it is small",
+    )

@@ -1,0 +1,233 @@
+"""A cascade of depth integrals by adaptive spectral quadrature: on arrays in floating point, or at a point in mpmath."""
+
+import math
+from collections.abc import Callable, Mapping
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import mpmath as mp
+import numpy as np
+import sympy as sp
+from sympy.functions.elementary.hyperbolic import HyperbolicFunction
+
+from symoptics._base.errors import ComputationError
+from symoptics._limits.cascade import Cascade
+from symoptics._limits.panels import Array, Rule, Stepper, rule
+from symoptics._profiles.admissible import SEARCH_DEPTH
+from symoptics._symbolic.symbols import x
+
+MAX_DIGITS = 100
+FULL, ROUGH = 13, 3
+"""Digits in floating point: for a result, and for an estimate of error."""
+
+_MAX_PANELS = 1000
+_MAX_ROUNDS = 60
+_CHUNK = 256
+_TAIL_MARKS = 2.0 ** np.arange(1, 180)  # past the search depth, for a shape that decays only as a power of x
+
+
+class Value(NamedTuple):
+    value: Array
+    error: Array
+    scale: Array
+    """The size of what was summed, beside which `value` may be small."""
+    remote: Array
+    """The part of `error` that is due to the greatest depths: it is large if the integral diverges."""
+
+
+class _Crowded(Exception):
+    pass
+
+
+def integrate(cascade: Cascade, values: Mapping[sp.Symbol, Array], digits: int = FULL) -> dict[sp.Symbol, Value]:
+    """The surface values, with the broadcast shape of the inputs that they depend on. A failure has a large error."""
+    arrays = [np.asarray(values[name]) for name in cascade.inputs]
+    shape = np.broadcast_shapes(*(array.shape for array in arrays))
+    arrays = [array if array.imag.any() else array.real for array in arrays]
+    arrays = [array.reshape(1) if array.size == 1 else np.broadcast_to(array, shape).ravel() for array in arrays]
+    size = math.prod(shape)
+    found = np.full((len(cascade.links), 4, size), np.nan, complex)
+    chunk = _CHUNK * (1 if digits > ROUGH else 8)
+    pending = [(start, min(start + chunk, size)) for start in range(0, size, chunk)]
+    while pending:
+        start, stop = pending.pop()
+        try:
+            part = [array if array.size == 1 else array[start:stop] for array in arrays]
+            for row, value in zip(found, _Quadrature(cascade, part, digits).run(stop - start > 1)[0], strict=True):
+                for field, numbers in zip(row, value, strict=True):
+                    field[start:stop] = numbers
+        except _Crowded:
+            middle = (start + stop) // 2
+            pending += [(start, middle), (middle, stop)] if middle > start else []
+    return {
+        link.surface: Value(row[0].reshape(shape), *(field.real.reshape(shape) for field in row[1:]))
+        for link, row in zip(cascade.links, found, strict=True)
+    }
+
+
+@lru_cache(maxsize=256)
+def integrate_precisely(cascade: Cascade, point: tuple[Any, ...], digits: int) -> dict[sp.Symbol, Any]:
+    """`point` holds the values of `cascade.inputs`."""
+    if digits > MAX_DIGITS + 20:
+        raise ComputationError(f"a depth integral with no closed form is computed to at most {MAX_DIGITS} digits")
+    failure = ComputationError("a depth integral of this form diverges, or has a pole on or too near its path")
+    try:
+        rough, edges = _Quadrature(cascade, [np.array([complex(value)]) for value in point], FULL).run(False)
+        if not all(value.error <= 1e-6 * value.scale for value in rough):
+            raise failure
+        with mp.workdps(digits + 8):
+            found, _ = _Quadrature(cascade, [np.array([value], object) for value in point], digits).run(False, edges)
+    except _Crowded:
+        raise failure from None
+    if not all(value.error <= 10.0 ** (3 - digits) * value.scale for value in found):
+        raise failure
+    return {link.surface: value.value[0] for link, value in zip(cascade.links, found, strict=True)}
+
+
+class _Formulas:
+    def __init__(self, cascade: Cascade) -> None:
+        import scipy.special
+
+        arguments, formulas = (x, *cascade.inputs), sp.Tuple(*(formula for _, formula in cascade.sources))
+        exponents = [call.args[0] for call in formulas.atoms(sp.exp, sp.erf, sp.erfc, HyperbolicFunction)]
+        exponents += [power.exp * sp.log(power.base) for power in formulas.atoms(sp.Pow) if power.exp.has(x)]
+        modules = [{"erf": scipy.special.erf, "erfc": scipy.special.erfc}, "numpy"]
+        self.sources = sp.lambdify(arguments, list(formulas), modules, dummify=True)
+        self.precise_sources = sp.lambdify(arguments, list(formulas), "mpmath", dummify=True)
+        self.exponents = sp.lambdify(arguments, [e for e in exponents if e.has(x)], modules, dummify=True)
+        self.used = [formulas.has(name) for name in cascade.inputs]
+
+
+_formulas = lru_cache(maxsize=128)(_Formulas)
+
+
+@lru_cache(maxsize=4096)
+def _polynomial(integrand: sp.Expr) -> Callable[[Mapping[sp.Symbol, Any]], Any]:
+    names = tuple(integrand.free_symbols)
+    function = sp.lambdify(names, integrand, "math", dummify=True)
+    return lambda values: function(*(values[name] for name in names))
+
+
+class _Quadrature:
+    """All the points share one mesh, which is refined until the last Legendre coefficients are negligible."""
+
+    def __init__(self, cascade: Cascade, inputs: list[Array], digits: int) -> None:
+        self._cascade, self._formulas, self._tolerance = cascade, _formulas(cascade), 10.0**-digits
+        self._precise = digits > FULL
+        self._rule: Rule = rule(math.ceil(1.4 * digits) + 2, mp.mp.prec if self._precise else None)
+        self._inputs = [array if used else array[:1] for array, used in zip(inputs, self._formulas.used, strict=True)]
+        values = dict(zip(cascade.inputs, inputs, strict=True))
+        self._kernels = {
+            kernel: None if kernel == 0 else values[kernel] if kernel in values else self._constant(kernel)
+            for kernel in {link.kernel for link in cascade.links}
+        }
+        self._growths = {k: 0.0 if v is None else v.astype(complex).real for k, v in self._kernels.items()}
+
+    def _constant(self, number: sp.Expr) -> Array:
+        return np.array([number._to_mpmath(mp.mp.prec) if self._precise else complex(number)])
+
+    def run(self, shared: bool, hint: Array | None = None) -> tuple[list[Value], Array]:
+        with np.errstate(all="ignore"):
+            edges, lost = self._survey()
+            edges = edges if hint is None else np.union1d(edges, hint[hint < edges[-1]])
+            for _ in range(_MAX_ROUNDS):
+                found, coarse = self._solve(edges, lost)
+                coarse &= np.diff(edges) > 1e-13 * edges[:-1]
+                if not coarse.any() or (len(edges) > _MAX_PANELS and not shared):
+                    break
+                if len(edges) > _MAX_PANELS:
+                    raise _Crowded
+                near_surface = edges[1] / np.array([4, 8]) if coarse[0] else []
+                edges = np.union1d(edges, [*((edges[1:] + edges[:-1]) / 2)[coarse], *near_surface])
+        return found, edges
+
+    def _sample(self, depths: Array) -> dict[sp.Symbol, Array]:
+        """The sources at these depths, with a last axis for the points."""
+        depths = depths[..., None]
+        shape = np.broadcast_shapes(depths.shape, *(array.shape for array in self._inputs))
+        if self._precise:
+            columns = np.empty((len(self._cascade.sources), *shape), object)
+            missing = np.ones(shape, bool)
+        else:
+            columns = np.array([np.broadcast_to(v, shape) for v in self._formulas.sources(depths, *self._inputs)]) * 1.0
+            # Overflow on the way, or the root of a negative number: mpmath has neither.
+            finite_inputs = np.isfinite(sum(self._inputs, np.zeros(1)))
+            missing = ~np.isfinite(columns).all(axis=0) & finite_inputs
+            columns = columns.astype(complex) if missing.any() else columns
+        arguments = [np.broadcast_to(array, shape) for array in (depths, *self._inputs)] if missing.any() else []
+        for place in zip(*np.nonzero(missing), strict=True):
+            try:
+                exact = self._formulas.precise_sources(*(mp.mpmathify(array[place]) for array in arguments))
+            except (ZeroDivisionError, OverflowError):
+                exact = [mp.nan] * len(columns)
+            columns[(slice(None), *place)] = [mp.mpmathify(v) if self._precise else complex(v) for v in exact]
+        return {name: column for (name, _), column in zip(self._cascade.sources, columns, strict=True)}
+
+    def _survey(self) -> tuple[Array, Array]:
+        """Edges between which no layer hides, down to where the rest is negligible; and the points that gain defeats."""
+        edges = self._resolved(np.array([0, *2.0 ** np.arange(-1, math.log2(SEARCH_DEPTH) + 1)]))
+        growth = np.fmax(sum(self._growths.values()), 0)
+        for extended in (False, True):
+            depths = edges[1:, None]
+            size = self._size(edges[1:])
+            weight = np.log(size) + growth * depths + self._cascade.nesting * np.log1p(depths)
+            peak = np.fmax.reduce(np.log(size) + np.log(depths) - np.log1p(depths), axis=0)
+            matters = weight > peak + math.log(self._tolerance / 100)
+            # With gain, the integrand may still be growing where the shape underflows.
+            lost = (matters & (size < 1e-150) & (growth > 0)).any(axis=0) | (matters[-1] & (growth > 0))
+            last = np.flatnonzero((matters & ~lost).any(axis=1)).max(initial=0)
+            if last < len(depths) - 1 or extended:
+                break
+            edges = np.concatenate([edges, edges[-1] * _TAIL_MARKS])
+        return edges[: last + 4], lost
+
+    def _size(self, depths: Array) -> Array:
+        values = self._sample(depths) | {link.function: 0 for link in self._cascade.links}
+        return sum(_magnitude(_polynomial(link.integrand)(values)) for link in self._cascade.links)
+
+    def _resolved(self, edges: Array) -> Array:
+        """Split wherever an exponent inside the shape may pass close to zero."""
+        inputs = [array.astype(complex) for array in self._inputs]
+        for _ in range(_MAX_ROUNDS):
+            depths = np.array([edges[:-1], (edges[1:] + edges[:-1]) / 2, edges[1:]])
+            coarse = np.zeros(len(edges) - 1, bool)
+            for exponent in self._formulas.exponents(depths[..., None], *inputs):
+                spread, least = np.ptp(exponent.real, axis=0), np.abs(exponent.real).min(axis=0)
+                coarse |= ((least < 1e30) & (spread > np.fmax(8, 3.5 * least)) & np.isfinite(spread)).any(axis=-1)
+            coarse &= np.diff(edges) > 1e-12 * (1 + edges[1:])
+            if not coarse.any():
+                break
+            edges = np.union1d(edges, depths[1][coarse])
+            if len(edges) > _MAX_PANELS:
+                raise _Crowded
+        return edges
+
+    def _solve(self, edges: Array, lost: Array) -> tuple[list[Value], Array]:
+        exact = np.array([mp.mpf(edge) for edge in edges]) if self._precise else edges
+        halves = np.diff(exact) / 2
+        values = self._sample(exact[:-1] + halves * (1 - self._rule.nodes[:, None]))
+        if self._precise and not all(mp.isfinite(value) for array in values.values() for value in array.flat):
+            raise _Crowded
+        steppers = {name: Stepper(self._rule, halves[:, None], kernel) for name, kernel in self._kernels.items()}
+        needed = set().union(*(link.integrand.free_symbols for link in self._cascade.links))
+        found, coarse = [], np.zeros(len(halves), bool)
+        relative = {name: 0.0 for name, _ in self._cascade.sources}
+        for link in self._cascade.links:
+            series, ends = steppers[link.kernel].solve(_polynomial(link.integrand)(values))
+            if link.function in needed:
+                values[link.function] = self._rule.values(series)
+            tail, size = _magnitude(series[-2:]).sum(axis=0), np.fmax(_magnitude(ends), _magnitude(series[0]))
+            reach = np.exp(np.fmin(self._growths[link.kernel] * edges[:-1, None], 700))
+            scale = (size * reach).max(axis=0)
+            bad = (tail * reach > self._tolerance * scale) | (tail > self._tolerance * size.max(axis=0))
+            coarse |= (bad & ~lost).any(axis=1)
+            remote = np.where(lost & (link.kernel != 0), np.inf, (size * reach)[-1])
+            inherited = sum(relative[name] for name in link.integrand.free_symbols)
+            error = (tail * reach).sum(axis=0) + remote + scale * (inherited + min(self._tolerance, 1e-15))
+            relative[link.function] = error / np.fmax(scale, 1e-300)
+            found.append(Value(ends[0], error, scale, remote))
+        return found, coarse
+
+
+def _magnitude(values: Any) -> Array:
+    return np.abs(np.asarray(values).astype(complex) if getattr(values, "dtype", object) == object else values)

@@ -1,0 +1,158 @@
+"""Truncated series in the small parameter λ, and the expansion of a formula in them.
+
+Each series knows the order from which it is unknown, so that no cancellation can pass off a lost order as zero.
+"""
+
+import math
+from collections.abc import Callable, Iterable, Mapping
+from fractions import Fraction
+from functools import lru_cache
+
+import sympy as sp
+
+from symoptics._base.errors import InputError
+from symoptics._limits.polynomial import ONE, Polynomial, TooLarge
+
+Order = Fraction | float
+"""A power of λ; the only float is infinity."""
+
+_MAX_ORDERS = 100
+
+
+class Irregular(InputError):
+    """A formula has no expansion in powers. The message names the part at fault."""
+
+
+class Series:
+    """Σ parts[order]·λ**order + O(λ**limit)."""
+
+    __slots__ = ("limit", "parts")
+
+    def __init__(self, parts: Iterable[tuple[Order, Polynomial]] = (), limit: Order = math.inf) -> None:
+        groups: dict[Order, list[Polynomial]] = {}
+        for order, part in parts:
+            if order < limit:
+                groups.setdefault(order, []).append(part)
+        if len(groups) > _MAX_ORDERS:
+            raise TooLarge
+        sums = ((order, Polynomial.sum(groups[order])) for order in sorted(groups))
+        self.parts = {order: part for order, part in sums if part}
+        self.limit = limit
+
+    @classmethod
+    def term(cls, value: sp.Expr | Polynomial, order: Order = Fraction(0)) -> "Series":
+        return cls([(order, value if isinstance(value, Polynomial) else Polynomial.of(value))])
+
+    @classmethod
+    def sum(cls, parts: Iterable["Series"]) -> "Series":
+        parts = list(parts)
+        limit = min((part.limit for part in parts), default=math.inf)
+        return cls((pair for part in parts for pair in part.parts.items()), limit)
+
+    @property
+    def lead(self) -> Order:
+        return next(iter(self.parts), self.limit)
+
+    def __add__(self, other: "Series") -> "Series":
+        return Series.sum((self, other))
+
+    def __sub__(self, other: "Series") -> "Series":
+        return self + other.mapped(lambda part: part * -1)
+
+    def __mul__(self, other: "Series") -> "Series":
+        return self.times(other, math.inf)
+
+    def times(self, other: "Series", limit: Order) -> "Series":
+        limit = min(limit, self.limit + other.lead, other.limit + self.lead)
+        pairs = ((i + j, a, b) for i, a in self.parts.items() for j, b in other.parts.items())
+        return Series(((order, a * b) for order, a, b in pairs if order < limit), limit)
+
+    def mapped(self, change: Callable[[Polynomial], Polynomial]) -> "Series":
+        return Series(((order, change(part)) for order, part in self.parts.items()), self.limit)
+
+    def pruned(self) -> "Series":
+        return Series(((order, part) for order, part in self.parts.items() if not part.vanishes()), self.limit)
+
+    def power(
+        self, exponent: sp.Expr, span: Order, lead_power: Callable[[sp.Expr], Polynomial] | None = None
+    ) -> "Series":
+        """To `span` orders past the first. `lead_power` raises the first coefficient, if that has a name or a branch."""
+        if not self.parts:
+            raise Irregular("a quantity that cancels to every order tried")
+        lead, first = self.lead, self.parts[self.lead]
+        if lead and not exponent.is_Rational:
+            raise Irregular(f"a power {exponent} of the small parameter")
+        if lead_power is None:
+            inverse = first**-1
+            scale = first ** int(exponent) if exponent.is_Integer else Polynomial.of(first.expression() ** exponent)
+        else:
+            inverse, scale = lead_power(sp.S.NegativeOne), lead_power(exponent)
+        rest = Series(((i - lead, part * inverse) for i, part in self.parts.items() if i != lead), self.limit - lead)
+        binomial = rest.composed(lambda k: Polynomial.of(sp.ff(exponent, k) / sp.factorial(k)), span)
+        return binomial * Series.term(scale, lead * Fraction(exponent.p, exponent.q) if lead else lead)
+
+    def composed(self, coefficient: Callable[[int], Polynomial], limit: Order) -> "Series":
+        """Σ coefficient(k)·self**k, for a series that tends to zero."""
+        total, power = [], Series.term(ONE)
+        for k in range(_MAX_ORDERS):
+            if not power.parts:
+                return Series.sum([*total, power])
+            total.append(power * Series.term(coefficient(k)))
+            power = power.times(self, limit) if self.parts else self
+        raise TooLarge
+
+
+def expand(formula: sp.Expr, values: Mapping[sp.Symbol, Series], span: Order) -> Series:
+    """The formula with series put for its symbols, to `span` orders past the first, less what cancellation takes."""
+    if formula in values:
+        return values[formula]
+    if not formula.has(*values):
+        return Series.term(formula)
+    if formula.is_Add:
+        return Series.sum(expand(part, values, span) for part in formula.args).pruned()
+    if formula.is_Mul:
+        product = Series.term(ONE)
+        for part in formula.args:
+            factor = expand(part, values, span)
+            product = product.times(factor, product.lead + factor.lead + span)
+        return product
+    if formula.is_Pow and formula.exp.has(*values):
+        return expand(sp.exp(formula.exp * sp.log(formula.base), evaluate=False), values, span)
+    if formula.is_Pow:
+        return expand(formula.base, values, span).power(formula.exp, span)
+    if isinstance(formula, sp.csch | sp.coth):
+        top = sp.cosh(formula.args[0]) if isinstance(formula, sp.coth) else sp.S.One
+        return expand(top, values, span) * expand(sp.sinh(formula.args[0]), values, span).power(-sp.S.One, span)
+    argument = expand(formula.args[0], values, span)
+    if argument.lead < 0 or argument.limit <= 0 or (argument.lead > 0 and isinstance(formula, sp.log)):
+        raise Irregular(str(formula))
+    centre = argument.parts.get(Fraction(0), Polynomial())
+    offset = argument - Series.term(centre)
+
+    def coefficient(k: int) -> Polynomial:
+        return Polynomial.of(_taylor(formula.func, k).xreplace({_ARGUMENT: centre.expression()}))
+
+    return offset.composed(coefficient, span if coefficient(0) else span + offset.lead)
+
+
+def expand_fully(formula: sp.Expr, values: Mapping[sp.Symbol, Series], span: Order) -> Series:
+    """As `expand`, but it makes up for cancellation."""
+    step = min(abs(value.lead) for value in values.values() if value.lead)
+    for extra in (0, 2, 8):
+        try:
+            series = expand(formula, values, span + extra * step).pruned()
+        except Irregular:
+            if extra == 8:
+                raise
+            continue
+        if series.parts and series.limit >= series.lead + span:
+            return Series(series.parts.items(), series.lead + span)
+    raise Irregular("a quantity that cancels to every order tried")
+
+
+_ARGUMENT = sp.Dummy("z")
+
+
+@lru_cache(maxsize=1024)
+def _taylor(function: type[sp.Function], k: int) -> sp.Expr:
+    return function(_ARGUMENT) if k == 0 else sp.expand(_taylor(function, k - 1).diff(_ARGUMENT) / k)

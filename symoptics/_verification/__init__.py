@@ -1,0 +1,1 @@
+"""Checks of derived results against Maxwell's equations."""
