@@ -1,0 +1,44 @@
+"""`symoptics limit`: a limiting form of the solution, with its steps and its conditions."""
+
+from pathlib import Path
+
+import click
+
+from symoptics._base.errors import VerificationError
+from symoptics._cli.common import chosen_format, deliver, model_options, output_options
+
+FORMATS = ("text",)
+
+
+@click.command("limit")
+@click.argument("profile")
+@click.argument("regime")
+@click.option("--terms", type=int, default=1, show_default=True, help="Non-vanishing orders of Sigma, at most 12.")
+@model_options
+@click.option("--verify", is_flag=True, help="First measure the order of convergence against the exact solution.")
+@output_options(*FORMATS)
+def command(
+    profile: str,
+    regime: str,
+    terms: int,
+    polarization: str,
+    absorption: str | None,
+    verify: bool,
+    output: Path | None,
+    format_name: str | None,
+) -> None:
+    """Derive a limiting form, step by step.
+
+    REGIME is weak, long_wavelength, thin_film, bulk, high_photoconductivity or deep_saturation; or a scaling such as
+    kappa=1,deps=-1, which multiplies each named input by that power of a small parameter.
+    """
+    format_name = chosen_format(format_name, output, FORMATS)
+    from symoptics._api.derivation import derive
+
+    form = derive(profile, polarization=polarization, absorption=absorption).limit(regime, terms)
+    if verify:
+        convergence = form.verify()
+        if not convergence.passed:
+            raise VerificationError(str(convergence))
+        click.echo(str(convergence), err=True)
+    deliver(str(form), output)
