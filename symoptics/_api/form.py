@@ -15,6 +15,7 @@ from symoptics._symbolic.steps import Steps
 
 if TYPE_CHECKING:
     from symoptics._api.derivation import Derivation
+    from symoptics._display.report import Report
     from symoptics._verification.order import Convergence
 
 
@@ -93,10 +94,36 @@ class Form:
         return Coefficients(**found, error=mp.mpf(arrays.truncation(self._expansion, point, found["Sigma"])))
 
     def verify(self, /, **inputs: Any) -> "Convergence":
-        """Measure the order of convergence to the exact solution. Inputs, if given, replace those of a generic point."""
+        """Measure the order of convergence to the exact solution. Any inputs replace those of a generic point."""
         from symoptics._verification.order import measure
 
         return measure(self._expansion, inputs)
+
+    def latex(
+        self,
+        quantity: str | None = None,
+        *,
+        layout: str | None = None,
+        notation: str = "dimensionless",
+        narrow: bool = False,
+    ) -> str:
+        """The form's derivation, or one `quantity` of it, in LaTeX. The options are those of `Derivation.latex`."""
+        return self._report.latex(quantity, layout, notation, narrow)
+
+    def __str__(self) -> str:
+        return self._report.text()
+
+    def __repr__(self) -> str:
+        return f"{self._derivation!r}.limit({self.regime!r}, terms={len(self._expansion.terms)})"
+
+    def _repr_markdown_(self) -> str:
+        return self._report.markdown()
+
+    @cached_property
+    def _report(self) -> "Report":
+        from symoptics._display.limiting import report
+
+        return report(self._expansion)
 
     def _unfolded(self, name: str) -> sp.Expr:
         return self._expansion.unfold(self._expansion.results[name])

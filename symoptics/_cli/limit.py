@@ -5,9 +5,10 @@ from pathlib import Path
 import click
 
 from symoptics._base.errors import VerificationError
-from symoptics._cli.common import chosen_format, deliver, model_options, output_options
+from symoptics._cli.common import chosen_format, model_options, output_options
+from symoptics._cli.typeset import check_typesetting, deliver_report, typeset_options
 
-FORMATS = ("text",)
+FORMATS = ("text", "latex")
 
 
 @click.command("limit")
@@ -16,6 +17,7 @@ FORMATS = ("text",)
 @click.option("--terms", type=int, default=1, show_default=True, help="Non-vanishing orders of Sigma, at most 12.")
 @model_options
 @click.option("--verify", is_flag=True, help="First measure the order of convergence against the exact solution.")
+@typeset_options
 @output_options(*FORMATS)
 def command(
     profile: str,
@@ -24,6 +26,10 @@ def command(
     polarization: str,
     absorption: str | None,
     verify: bool,
+    quantity: str | None,
+    notation: str,
+    layout: str | None,
+    narrow: bool,
     output: Path | None,
     format_name: str | None,
 ) -> None:
@@ -33,6 +39,7 @@ def command(
     kappa=1,deps=-1, which multiplies each named input by that power of a small parameter.
     """
     format_name = chosen_format(format_name, output, FORMATS)
+    check_typesetting(format_name, output, layout, narrow)
     from symoptics._api.derivation import derive
 
     form = derive(profile, polarization=polarization, absorption=absorption).limit(regime, terms)
@@ -41,4 +48,4 @@ def command(
         if not convergence.passed:
             raise VerificationError(str(convergence))
         click.echo(str(convergence), err=True)
-    deliver(str(form), output)
+    deliver_report(form._report, format_name, output, quantity, notation, layout, narrow)

@@ -5,7 +5,9 @@ from dataclasses import dataclass, replace
 from string import Formatter
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
+from symoptics._display.glyphs import Glyph, spelled_out
 from symoptics._display.order import Much
 from symoptics._symbolic.notation import rewrite, substitution
 from symoptics._symbolic.steps import Step, equation
@@ -40,7 +42,7 @@ class Display:
 
 @dataclass(frozen=True)
 class Items:
-    texts: tuple[str, ...]
+    items: tuple[Paragraph, ...]
 
 
 Block = Heading | Paragraph | Display | Items
@@ -52,27 +54,36 @@ class Article:
     title: Paragraph | None = None
     label: str = "symoptics"
     """What the labels of its equations start with."""
+    parameters: tuple[sp.Symbol, ...] = ()
+    """The shape parameters, whose names are the user's."""
+
+    def glyphs(self) -> dict[str, Glyph]:
+        everything = sp.Tuple(*self.expressions())
+        others = (everything.atoms(sp.Symbol) - set(self.parameters)) | everything.atoms(AppliedUndef)
+        return spelled_out((symbol.name for symbol in self.parameters), (part.name for part in others))
 
     def expressions(self) -> Iterator[sp.Basic]:
-        for block in self.blocks:
+        for block in (part for whole in self.blocks for part in getattr(whole, "items", [whole])):
             parts = block.formulas if isinstance(block, Display) else getattr(block, "inline", ())
             yield from (part for part in parts if not isinstance(part, str))
 
-    def in_notation(self, notation: str, parameters: Iterable[sp.Symbol]) -> "Article":
-        taken = tuple(parameters)
-        rule = substitution(notation, taken)
+    def in_notation(self, notation: str) -> "Article":
+        rule = substitution(notation, self.parameters)
 
         def rewritten(part: sp.Basic) -> sp.Basic:
             if isinstance(part, Much):
                 return Much(rewritten(part.args[0]))
-            return part if _connects(part, rule) else rewrite(part, notation, taken)
+            return part if _connects(part, rule) else rewrite(part, notation, self.parameters)
+
+        def reworded(paragraph: Paragraph) -> Paragraph:
+            return replace(paragraph, inline=tuple(p if isinstance(p, str) else rewritten(p) for p in paragraph.inline))
 
         def convert(block: Block) -> Block:
             if isinstance(block, Display):
                 return replace(block, formulas=tuple(map(rewritten, block.formulas)))
-            if isinstance(block, Paragraph):
-                return replace(block, inline=tuple(p if isinstance(p, str) else rewritten(p) for p in block.inline))
-            return block
+            if isinstance(block, Items):
+                return Items(tuple(map(reworded, block.items)))
+            return reworded(block) if isinstance(block, Paragraph) else block
 
         return replace(self, blocks=tuple(map(convert, self.blocks))) if rule else self
 
@@ -104,7 +115,7 @@ def displayed(main: tuple[sp.Basic, ...], defining: tuple[sp.Basic, ...], topic:
 
 def checks(steps: Iterable[Step]) -> list[Block]:
     """How the steps were verified. A step cannot exist unless its residuals are zero."""
-    done = tuple(f"{step.title}: {step.check}." for step in steps if step.check and step.residuals)
+    done = tuple(Paragraph(f"{step.title}: {step.check}.") for step in steps if step.check and step.residuals)
     return [Paragraph("These residuals were reduced to zero in exact arithmetic."), Items(done)] if done else []
 
 

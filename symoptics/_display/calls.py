@@ -7,6 +7,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from symoptics._display.glyphs import Glyph, glyph
+from symoptics._display.order import ROOTS
 from symoptics._display.rows import AT_FACTOR, Piece, Row
 
 if TYPE_CHECKING:
@@ -25,7 +26,7 @@ def call(printer: "Printer", node: sp.Expr, flat: bool) -> Row:
     if len(node.args) != 1:
         return [head, *printer.listed([node.args])]
     argument = printer.row(node.args[0], flat or sp.count_ops(node.args[0]) < 4)
-    if node.args[0].is_Symbol and isinstance(node, sp.sin | sp.cos | sp.log | sp.re | sp.im):
+    if node.args[0].is_Symbol and isinstance(node, sp.sin | sp.cos | sp.re | sp.im):
         return [head, Piece(" "), *argument]
     return [head, *printer.style.bracketed(argument)]
 
@@ -72,6 +73,12 @@ def _heun(printer: "Printer", node: sp.Expr, flat: bool) -> Row:
     return _applied(printer, Glyph(*function.symbol), groups, order=order)
 
 
+def _modulus(printer: "Printer", node: sp.Abs, flat: bool) -> Row:
+    (inside,) = node.args
+    negative = not inside.is_Add and inside.could_extract_minus_sign()
+    return printer.style.bracketed(printer.row(-inside if negative else inside, flat), bars=True)
+
+
 def _root(printer: "Printer", node: sp.Expr, flat: bool) -> Row:
     inside = printer.row(node.args[0], flat)
     root = printer.style.root(inside, simple=node.args[0].is_Symbol)
@@ -105,7 +112,8 @@ def _scheme(printer: "Printer", node: sp.Expr, flat: bool) -> Row:
 
 
 _WRITERS: dict[str, Callable[["Printer", Any, bool], Row]] = {
-    "Abs": lambda printer, node, flat: printer.style.bracketed(printer.row(node.args[0], flat), bars=True),
+    **dict.fromkeys(ROOTS, _root),
+    "Abs": _modulus,
     "AppliedUndef": _undefined,
     "Derivative": _derivative,
     "EnvelopeFunction": lambda printer, node, _: _applied(printer, glyph("w"), [node.args[:1]], order=node.order),
@@ -115,7 +123,6 @@ _WRITERS: dict[str, Callable[["Printer", Any, bool], Row]] = {
     "RiemannP": _scheme,
     "Subs": _evaluated_at,
     "Sum": _ranging,
-    "WaveRoot": _root,
     "_Heun": _heun,
     "besselj": lambda printer, node, _: _applied(printer, glyph("J"), [node.args[1:]], node.args[0]),
     "gamma": lambda printer, node, _: _applied(printer, glyph("Gamma"), [node.args]),

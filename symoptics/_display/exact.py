@@ -20,9 +20,8 @@ def report(solution: Solution) -> Report:
         *checks(solution.steps),
         Paragraph(numbers, ("symoptics verify",)),
     )
-    article = Article(
-        blocks, title("Exact solution", profile, solution.polarization), label(profile, solution.polarization)
-    )
+    heading = title("Exact solution", profile, solution.polarization)
+    article = Article(blocks, heading, label(profile, solution.polarization), profile.parameters)
     # Alone, a coefficient shows its special functions, and rests on no other coefficient.
     inner = {name: value for name, value in solution.chain.items() if name not in definitions or _is_ratio(value)}
     quantities = {name: equation(solution.names[name], unfolded(getattr(solution, name), inner)) for name in RESULTS}

@@ -53,14 +53,14 @@ def subscript(text: str) -> str:
     return f"_{text}" if text.isalnum() else f"_({text.replace(' ', '')})"
 
 
-def distinct_glyphs(symbols: Iterable[str], functions: Iterable[str]) -> dict[str, Glyph]:
-    """The symbols' glyphs. One that would look like another symbol, a function, i or e is spelled out instead."""
-    taken = [glyph(name) for name in ("i", "e", *functions)]
+def spelled_out(parameters: Iterable[str], others: Iterable[str]) -> dict[str, Glyph]:
+    """Glyphs for the shape parameters that would look like one of the `others`, like each other, or like i or e."""
+    taken = [glyph(name) for name in ("i", "e", *others)]
     found = {}
-    for name in sorted(set(symbols), key=lambda name: (name not in _SPELLINGS, "_" not in name, name)):
+    for name in sorted(parameters, key=lambda name: ("_" not in name, name)):
         natural = glyph(name)
-        clash = any(natural.text == other.text or natural.latex == other.latex for other in taken)
-        found[name] = Glyph(f"‹{name}›", rf"\mathsf{{{_literal(name)}}}") if clash else natural
+        if any(natural.text == other.text or natural.latex == other.latex for other in taken):
+            found[name] = Glyph(f"‹{name}›", rf"\mathsf{{{_literal(name)}}}")
         taken.append(natural)
     return found
 

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 
@@ -12,6 +12,7 @@ from sympy.core.function import AppliedUndef
 from symoptics._base.version import __version__
 from symoptics._display.article import Article, Block, Display, Heading, Items, Paragraph
 from symoptics._display.escape import escaped, slug, typed
+from symoptics._display.glyphs import Glyph
 from symoptics._display.metrics import width
 from symoptics._display.printer import Printer
 from symoptics._display.rows import Row, broken, joined
@@ -31,13 +32,13 @@ class Lines:
     rest: Sequence[str]
 
     def aligned(self) -> list[str]:
-        return [f"{self.left} &{self.first}".strip(), *(rf"&\quad {line.strip()}" for line in self.rest)]
+        return [f"{self.left} &{self.first}".strip(), *map(_continued, self.rest)]
 
 
 class Typesetter:
-    def __init__(self, expressions: Sequence[sp.Basic], narrow: bool = False) -> None:
+    def __init__(self, narrow: bool = False, glyphs: Mapping[str, Glyph] | None = None) -> None:
         self.room = (NARROW if narrow else NORMAL) - _NUMBER
-        self._printer = Printer(Latex(), expressions, self.room - _INDENT)
+        self._printer = Printer(Latex(), glyphs, self.room - _INDENT)
 
     def inline(self, expression: sp.Basic) -> str:
         """TeX may break it at a sign unless it is short, and between factors if it is long."""
@@ -63,7 +64,7 @@ class Typesetter:
     def bare(self, expression: sp.Basic) -> str:
         """For any mathematical context."""
         lines = self.lines(expression)
-        return _environment("aligned", lines.aligned()) if lines.rest else lines.left + lines.first
+        return _environment("aligned", lines.aligned()) if lines.rest else " ".join((lines.left + lines.first).split())
 
     def numbered(self, formulas: Sequence[sp.Basic], labels: Sequence[str], ending: str = "") -> str:
         """Aligned if there is room for that; if not, each long formula stands alone and the others are centred."""
@@ -89,12 +90,12 @@ class Typesetter:
 
 def formula(expression: sp.Basic, narrow: bool = False) -> str:
     """With no delimiters. If it is too long for a line it is broken, in an `aligned` environment."""
-    return Typesetter([expression], narrow).bare(expression)
+    return Typesetter(narrow).bare(expression)
 
 
 def fragment(article: Article, narrow: bool = False) -> str:
     """Headings, prose and numbered, labelled equations, to put into a paper."""
-    typesetter, used = Typesetter(list(article.expressions()), narrow), Counter[str]()
+    typesetter, used = Typesetter(narrow, article.glyphs()), Counter[str]()
 
     def label(expression: sp.Basic, topic: str) -> str:
         left = expression.lhs if isinstance(expression, sp.Eq) else None
@@ -111,7 +112,7 @@ def fragment(article: Article, narrow: bool = False) -> str:
             labels = [label(part, block.topic) for part in block.formulas]
             parts.append(typesetter.numbered(block.formulas, labels, _ending(after)))
         elif isinstance(block, Items):
-            items = (rf"  \item {escaped(text)}" for text in block.texts)
+            items = (rf"  \item {item.written(escaped, typesetter.inline, typed)}" for item in block.items)
             parts += [r"\begin{itemize}\setlength{\itemsep}{0pt}\setlength{\parskip}{0pt}", *items, r"\end{itemize}"]
         else:
             parts.append(block.written(escaped, typesetter.inline, typed) + "\n" * isinstance(after, Paragraph))
@@ -132,13 +133,13 @@ def document(body: str, title: Paragraph | None = None, narrow: bool = False) ->
         lines.append(r"\setlength{\textwidth}{510pt}\setlength{\columnsep}{18pt}\setlength{\oddsidemargin}{-20pt}")
     lines.append(r"\begin{document}")
     if title is not None:
-        lines.append(rf"\section*{{\raggedright {title.written(escaped, Typesetter([], narrow).inline, typed)}}}")
+        lines.append(rf"\section*{{\raggedright {title.written(escaped, Typesetter(narrow).inline, typed)}}}")
     return "\n".join([*lines, body.rstrip(), r"\end{document}", ""])
 
 
 def markdown(article: Article) -> str:
     """For Jupyter, whose MathJax takes the same formulas."""
-    typesetter = Typesetter(list(article.expressions()))
+    typesetter = Typesetter(glyphs=article.glyphs())
 
     def prose(paragraph: Paragraph) -> str:
         return paragraph.written(_plain, typesetter.inline, lambda text: f"`{text}`").replace(r"\allowbreak ", "")
@@ -148,7 +149,7 @@ def markdown(article: Article) -> str:
         if isinstance(block, Display):
             parts += [f"$${' '.join(typesetter.bare(part).split())}$$" for part in block.formulas]
         elif isinstance(block, Items):
-            parts.append("\n".join(f"- {_plain(text)}" for text in block.texts))
+            parts.append("\n".join(f"- {prose(item)}" for item in block.items))
         else:
             parts.append(f"#### {_plain(block.text)}" if isinstance(block, Heading) else prose(block))
     return "\n\n".join(parts)
@@ -163,6 +164,10 @@ def _ending(after: Block | None) -> str:
 
 def _plain(text: str) -> str:
     return re.sub(r"([\\`*_$<>\[\]])", r"\\\1", text)
+
+
+def _continued(line: str) -> str:
+    return f"&{line}" if line.startswith(" = ") else rf"&\quad {line}"
 
 
 def _sides(row: Row) -> tuple[Row, Row]:

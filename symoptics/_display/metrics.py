@@ -5,6 +5,9 @@ import string
 from collections.abc import Iterator
 from functools import lru_cache
 
+BUILT_IN = ("ln", "exp", "sin", "cos", "sinh", "cosh", "tanh", "coth", "arctan")
+"""The functions that LaTeX has a command for."""
+
 _TOKEN = re.compile(r"\\[A-Za-z]+|\\.|\S")
 _ITALIC = (
     "53 43 43 52 47 60 51 58 34 47 55 32 88 60 48 50 48 48 47 36 57 52 74 57 53 51 "
@@ -24,6 +27,7 @@ _WIDTHS = {
     **dict.fromkeys((r"\Bigl", r"\Bigr"), 0.25),
     **dict.fromkeys((r"\biggl", r"\biggr", r"\left", r"\right"), 0.33),
     **dict.fromkeys((r"\bar", r"\tilde", r"\mathit", r"\mathsf", r"\mathcal", r"\allowbreak"), 0.0),
+    **{rf"\{name}": 0.35 + 0.5 * len(name) for name in BUILT_IN},
     r"\,": 0.17,
     r"\operatorname": 0.2,
 }

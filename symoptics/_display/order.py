@@ -10,11 +10,14 @@ from sympy.core.function import AppliedUndef
 Factor = tuple[sp.Expr, sp.Expr]
 """A base and its exponent. They are kept apart, so that SymPy cannot rearrange them."""
 
+ROOTS = ("WaveRoot", "RootNear")
+"""These functions look like any root; the prose states their branches."""
+
 _VARIABLES = ("x", "u", "y", "xi", "zeta")
 _INDICES = ("n", "j")
 # Names that are in neither list, such as the shape parameters, stand at the *.
 _IN_PRODUCTS = "Delta_sigma_s Z_0 kappa k_0 Lambda n1 nbar eta1 Y_1 eta Y_2 varrho eps beta deps chi_F nu xi_0 *"
-_IN_SUMS = "n1 eta1 Y_1 eps nbar eta Y_2 rbar deps Delta_epsilon_s Delta_sigma_s beta theta_1 * nu Phi Sigma psi"
+_IN_SUMS = "n1 eta1 Y_1 eps nbar eta Y_2 rbar deps Delta_epsilon_s Delta_sigma_s beta * nu Phi Sigma psi"
 
 
 class Series(sp.Expr):
@@ -24,6 +27,12 @@ class Series(sp.Expr):
 
     def doit(self, **hints: Any) -> sp.Expr:
         return sp.Add(*self.args)
+
+
+class Chain(sp.Expr):
+    """Equal expressions, printed with = between them."""
+
+    is_commutative = True
 
 
 class Much(sp.Basic):
@@ -51,8 +60,8 @@ def terms(total: sp.Expr, unknown: sp.Expr | None = None) -> list[sp.Expr]:
 
 @lru_cache(maxsize=4096)
 def product(term: sp.Expr, leading: bool) -> Product:
-    """Signs are taken out of the sums in it. A `leading` term hides its minus in a difference, if it has one."""
-    negative, factors = False, []
+    """Signs and factors of i come out of its sums. A `leading` term hides its minus in a difference, if it can."""
+    negative, turns, factors = False, 0, []
     for part in sp.Mul.make_args(term):
         if part.is_Number and part.is_negative:
             negative, part = not negative, -part
@@ -60,9 +69,16 @@ def product(term: sp.Expr, leading: bool) -> Product:
             factors += [(sp.Integer(n), sp.Integer(power)) for n, power in ((part.p, 1), (part.q, -1)) if n != 1]
             continue
         base, power = part.args if part.is_Pow else (part, sp.S.One)
+        if base.is_Add and power == 1 and all(sp.I in sp.Mul.make_args(term) for term in base.args):
+            base, turns = sp.Add(*(term / sp.I for term in base.args)), turns + 1
+        if part is sp.I:
+            turns += 1
+            continue
         if base.is_Add and power.is_Integer and _reads_backwards(base):
             base, negative = -base, negative != bool(power.is_odd)
         factors.append((base, power))
+    negative ^= turns % 4 > 1
+    factors += [(sp.I, sp.S.One)] * (turns % 2)
     factors.sort(key=_factor_key)
     for index, (base, power) in enumerate(factors):
         if negative and leading and power.is_Integer and power.is_odd and _is_plain_difference(base):
@@ -80,11 +96,30 @@ def unknown_function(expression: sp.Basic) -> sp.Expr | None:
     derivatives = [part for part in expression.atoms(sp.Derivative) if isinstance(part.expr, AppliedUndef)]
     if not derivatives or not isinstance(expression, sp.Eq) or not expression.lhs.has(sp.Derivative):
         return None
-    return max(derivatives, key=lambda part: (part.derivative_count, str(part))).expr
+    return max(derivatives, key=lambda part: (part.derivative_count, _spelling(part))).expr
 
 
 def has_fraction(expression: sp.Basic) -> bool:
     return any(product(term, False).bottom for term in sp.Add.make_args(expression))
+
+
+@lru_cache(maxsize=4096)
+def _spelling(expression: sp.Basic) -> str:
+    """Settles ties. `str` would evaluate every constant in it, integrals too."""
+    if expression.args:
+        return f"{type(expression).__name__}({','.join(map(_spelling, expression.args))})"
+    return str(expression)
+
+
+def has_call(expression: sp.Basic) -> bool:
+    """Whether it holds an integral or a function, other than those that read as a letter would."""
+    return any(map(is_call, expression.atoms(sp.Function, sp.Integral, sp.Sum)))
+
+
+def is_call(base: sp.Expr) -> bool:
+    light = isinstance(base, AppliedUndef | sp.sin | sp.cos | sp.Abs) or type(base).__name__ in (*ROOTS, "Lossy")
+    light = light or (isinstance(base, sp.exp) and sp.count_ops(base.args[0]) < 2)
+    return isinstance(base, sp.Function | sp.Integral | sp.Sum) and not light
 
 
 def _has_minus(term: sp.Expr) -> bool:
@@ -128,17 +163,13 @@ def _degree(expression: sp.Basic, names: tuple[str, ...] | None = None) -> float
 
 def _term_key(term: sp.Expr) -> tuple[Any, ...]:
     names = sorted(symbol.name for symbol in term.atoms(sp.Symbol))
-    ranks = [_rank(name, _IN_SUMS) for name in names]
-    coefficients = sorted(str(part) for part in term.atoms(sp.Indexed))
-    if coefficients:  # a recurrence starts from its newest term
-        return (-1, [(-part.indices[0].as_coeff_Add()[0], part.base.name) for part in _indexed(term)], str(term))
-    calls = [
-        call for call in term.atoms(sp.Function, sp.Integral) if not isinstance(call, AppliedUndef | sp.sin | sp.cos)
-    ]
+    ranks = [_rank(name, _IN_SUMS) for name in names if name != "theta_1"]
+    if term.has(sp.Indexed):  # a recurrence starts from its newest term
+        return (-1, [(-part.indices[0].as_coeff_Add()[0], part.base.name) for part in _indexed(term)], _spelling(term))
     return (
         0,
         -_degree(term, _INDICES[:1]),
-        bool(calls) or "psi" in names,
+        has_call(term) or "psi" in names,
         _degree(term, _VARIABLES),
         [
             len(base.free_symbols) + base.is_Add
@@ -150,28 +181,28 @@ def _term_key(term: sp.Expr) -> tuple[Any, ...]:
         max(ranks, default=-1),
         _degree(term),
         names,
-        str(term),
+        _spelling(term),
     )
 
 
 def _indexed(term: sp.Expr) -> list[sp.Indexed]:
-    return sorted(term.atoms(sp.Indexed), key=str)
+    return sorted(term.atoms(sp.Indexed), key=_spelling)
 
 
 def _factor_key(factor: Factor) -> tuple[Any, ...]:
     base, power = factor
     if isinstance(base, sp.Indexed):
-        return (3, 0, 0, str(base))
+        return (3, 0, 0, _spelling(base))
     if base.is_Atom and not base.is_Symbol and power.is_Integer:
-        return (0, not base.is_Number, base is not sp.I, str(base))
+        return (0, not base.is_Number, base is not sp.I, _spelling(base))
     if base.is_Symbol and power.is_Integer:
         late = base.name in (*_VARIABLES[:3], "E", "Phi", "Sigma", "psi")
         return (3 if late else 1, _rank(base.name, _IN_PRODUCTS), 0, base.name)
     if isinstance(base, sp.sin | sp.cos):
-        return (5, 0, 0, str(base))
+        return (5, 0, 0, _spelling(base))
     if isinstance(base, sp.Integral | sp.Sum):
-        return (7, 0, 0, str(base))
+        return (7, 0, 0, _spelling(base))
     if isinstance(base, sp.Function | sp.Derivative | Series):
-        return (6, not isinstance(base, sp.gamma | sp.exp), isinstance(base, sp.Derivative), str(base))
-    late = not power.is_Integer or _mentions(base, (*_VARIABLES, "psi")) or base.has(sp.Function)
-    return (4 if late else 2, not base.is_Atom, sp.count_ops(base), not base.as_coeff_Add()[0], str(base))
+        return (6, not isinstance(base, sp.gamma | sp.exp), isinstance(base, sp.Derivative), _spelling(base))
+    late = not power.is_Integer or _mentions(base, (*_VARIABLES, "psi")) or has_call(base)
+    return (4 if late else 2, not base.is_Atom, sp.count_ops(base), not base.as_coeff_Add()[0], _spelling(base))

@@ -1,7 +1,7 @@
 """From a SymPy expression to a row of pieces. It arranges the expression, and never changes its value."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
@@ -10,8 +10,8 @@ from sympy.core.function import AppliedUndef
 
 from symoptics._display import order
 from symoptics._display.calls import call
-from symoptics._display.glyphs import Glyph, distinct_glyphs, glyph
-from symoptics._display.order import Factor, Much, Series
+from symoptics._display.glyphs import Glyph, glyph
+from symoptics._display.order import ROOTS, Chain, Factor, Much, Series
 from symoptics._display.rows import AT_COMMA, AT_FACTOR, AT_RELATION, AT_SIGN, Piece, Row, deeper, joined, whole
 from symoptics._display.styles import Text
 
@@ -26,18 +26,14 @@ _CONSTANTS = {
     sp.EulerGamma: Glyph("γ_E", r"\gamma_{\mathrm{E}}"),
 }
 _FIELDS = ("U", "V")
-_ALSO_SYMBOLS = (*_FIELDS, "F")  # functions whose bare name means the same quantity
 _SMALL_SUM = 5  # operations in a sum that may keep slashes, inside a stacked fraction
 
 
 class Printer:
-    """Prints the expressions of one text, in which no two symbols may look alike. No piece is wider than `limit`."""
+    """Prints the expressions of one text. `glyphs` overrides the look of some names. No piece is wider than `limit`."""
 
-    def __init__(self, style: Text, expressions: Iterable[sp.Basic], limit: float = math.inf) -> None:
-        everything = sp.Tuple(*expressions)
-        functions = {part.func.__name__ for part in everything.atoms(AppliedUndef)} - set(_ALSO_SYMBOLS)
-        self.style, self.limit = style, limit
-        self._glyphs = distinct_glyphs((symbol.name for symbol in everything.atoms(sp.Symbol)), functions)
+    def __init__(self, style: Text, glyphs: Mapping[str, Glyph] | None = None, limit: float = math.inf) -> None:
+        self.style, self.limit, self._glyphs = style, limit, glyphs or {}
         self._unknown: sp.Expr | None = None
 
     def formula(self, expression: sp.Basic, flat: bool = False) -> Row:
@@ -49,14 +45,17 @@ class Printer:
         signs = _MUCH if isinstance(expression, Much) else _RELATIONS
         sign = self.style.of(signs.get(relation.rel_op, Glyph(relation.rel_op, relation.rel_op)))
         cost = None if relation.rhs.is_Atom else AT_RELATION
-        return [*self.row(relation.lhs, flat), Piece(f" {sign} ", cost), *self.row(relation.rhs, flat)]
+        row = self.row(relation.lhs, flat)
+        for side in relation.rhs.args if isinstance(relation.rhs, Chain) else [relation.rhs]:
+            row += [Piece(f" {sign} ", cost), *self.row(side, flat)]
+        return row
 
     def row(self, expression: sp.Expr, flat: bool) -> Row:
         parts = order.terms(expression, self._unknown) if _is_sum(expression) else [expression]
         row: Row = []
         for index, term in enumerate(parts):
-            if _is_sum(term):  # one order of a series
-                negative, body = False, self.style.bracketed(self.row(term, flat))
+            if _is_sum(term) and not index:  # the first order of a series needs no brackets
+                negative, body = False, self.row(term, flat)
             else:
                 product = order.product(term, leading=len(parts) == 1)
                 negative, body = product.negative, self._quotient([*product.top], [*product.bottom], flat)
@@ -94,10 +93,12 @@ class Printer:
             return (
                 self._product([self.style.bracketed(ratio), *(self._factor(f, flat) for f in last)]) if last else ratio
             )
-        heavy = [factor for factor in top if _is_heavy(factor)]
+        # A sum stays above one that is about as long, as in the reflection amplitude.
+        rival = 1.5 * max(sp.count_ops(base) if _is_sum(base) else 0 for base, _ in bottom)
+        heavy = [f for f in top if _is_heavy(f) and not (_is_sum(f[0]) and sp.count_ops(f[0]) < rival)]
         light = [factor for factor in top if factor not in heavy]
-        under = [factor for factor in bottom if _is_call(factor[0])]
-        if under and heavy and all(_is_call(base) for base, _ in heavy):
+        under = [factor for factor in bottom if order.is_call(factor[0])]
+        if under and heavy and all(order.is_call(base) for base, _ in heavy):
             parts = [*self._stacked(light, [f for f in bottom if f not in under]), *self._stacked(heavy, under)]
         else:
             parts = [*self._stacked(light, bottom), *(self._factor(factor, flat) for factor in heavy)]
@@ -210,21 +211,18 @@ def _is_bare(base: sp.Expr) -> bool:
     """Whether an exponent may follow it directly."""
     if isinstance(base, sp.exp | sp.Integral | sp.Sum | sp.log | sp.sin | sp.cos | sp.re | sp.im):
         return False
-    return type(base).__name__ != "WaveRoot"
-
-
-def _is_call(base: sp.Expr) -> bool:
-    light = isinstance(base, AppliedUndef | sp.sin | sp.cos | sp.Abs) or type(base).__name__ in ("WaveRoot", "Lossy")
-    return isinstance(base, sp.Function | sp.Integral | sp.Sum) and not light
+    return type(base).__name__ not in ROOTS
 
 
 def _is_heavy(factor: Factor) -> bool:
     """Whether it reads better after a fraction than in its numerator."""
     base, power = factor
-    if isinstance(base, Series) or _is_call(base):
+    if isinstance(base, Series) or order.is_call(base):
         return True
+    if type(base).__name__ in ROOTS:
+        base, power = base.args[0], sp.S.Half
     if not base.is_Add:
         return False
-    return sp.count_ops(base) > _SMALL_SUM and (
-        order.has_fraction(base) or base.has(sp.Integral) or not power.is_Integer
+    return order.has_call(base) or (
+        sp.count_ops(base) > _SMALL_SUM and (order.has_fraction(base) or not power.is_Integer)
     )

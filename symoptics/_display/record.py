@@ -16,11 +16,11 @@ def record(solution: Solution, report: Report, quantity: str | None, notation: s
     profile = solution.profile
 
     def formulas(*expressions: sp.Basic) -> list[dict[str, str]]:
-        shown = Article((Display(expressions),)).in_notation(notation, profile.parameters).expressions()
+        shown = Article((Display(expressions),), parameters=profile.parameters).in_notation(notation).expressions()
         return [{"sympy": str(part), "latex": latex.formula(part)} for part in shown]
 
     def described(step: Step) -> dict[str, Any]:
-        reason = Article((Paragraph(step.prose, step.inline),)).in_notation(notation, profile.parameters)
+        reason = Article((Paragraph(step.prose, step.inline),), parameters=profile.parameters).in_notation(notation)
         return {
             "title": step.title,
             "reason": " ".join(text.page(reason).split()),

@@ -46,8 +46,7 @@ class Report:
             raise InputError(f"a bare expression is that of one quantity: choose from {', '.join(self.quantities)}")
         article = self._chosen(quantity, notation)
         if layout == "expression":
-            expressions = list(article.expressions())
-            return latex.Typesetter(expressions, narrow).bare(expressions[0].rhs)
+            return latex.Typesetter(narrow, self.article.glyphs()).bare(next(article.expressions()).rhs)
         body = latex.fragment(article, narrow)
         return body if layout == "fragment" else latex.document(body, self.article.title, narrow)
 
@@ -56,17 +55,17 @@ class Report:
             return self._whole(notation)
         shown = self.equation(quantity)
         blocks = displayed((shown,), tuple(self.where(shown.rhs)))
-        return Article(tuple(blocks), None, self.article.label).in_notation(notation, self.profile.parameters)
+        return replace(self.article, blocks=tuple(blocks), title=None).in_notation(notation)
 
     def _whole(self, notation: str) -> Article:
-        parameters = self.profile.parameters
         article = self.article
         if notation == "laboratory" or self.profile.built_in:
-            article = replace(article, blocks=(*_notation(article, parameters), *article.blocks))
-        return article.in_notation(notation, parameters)
+            article = replace(article, blocks=(*_notation(article), *article.blocks))
+        return article.in_notation(notation)
 
 
-def _notation(article: Article, parameters: Sequence[sp.Symbol]) -> list[Block]:
+def _notation(article: Article) -> list[Block]:
+    parameters = article.parameters
     key = legend(article.expressions(), "laboratory", parameters)
     *slots, last = (f"{{{index + 4}}}" for index in range(len(key)))
     prose = (

@@ -5,7 +5,7 @@ import unicodedata
 from typing import ClassVar
 
 from symoptics._display.glyphs import Glyph, subscript
-from symoptics._display.metrics import width
+from symoptics._display.metrics import BUILT_IN, width
 from symoptics._display.rows import Piece, Row, deeper, joined, whole
 
 _SUPERSCRIPTS = str.maketrans("0123456789−", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻")
@@ -71,7 +71,7 @@ class Latex(Text):
         return width(code)
 
     def operator(self, name: str) -> str:
-        return rf"\operatorname{{{name}}}"
+        return rf"\{name} " if name in BUILT_IN else rf"\operatorname{{{name}}}"
 
     def gap(self, left: str, right: str) -> str:
         if right[0].isdigit():
@@ -80,7 +80,7 @@ class Latex(Text):
         crowded = left.startswith((*words, r"\sqrt", r"\frac", r"\Delta")) or right.startswith(
             (*words, "{}_", r"\Delta")
         )
-        return r"\," if crowded and not right.startswith(r"\operatorname") else " "
+        return r"\," if crowded and not re.match(rf"\\(operatorname|bigg?l|{'|'.join(BUILT_IN)})", right) else " "
 
     def bracketed(self, row: Row, bars: bool = False) -> Row:
         nesting, code = max(piece.nesting for piece in row), joined(row)

@@ -16,22 +16,22 @@ _GLUE = "\u00a0"  # keeps a short formula on one line while the prose is wrapped
 
 def formula(expression: sp.Basic) -> str:
     """On one line."""
-    return joined(Printer(Text(), [expression]).formula(expression))
+    return joined(Printer(Text()).formula(expression))
 
 
 def page(article: Article) -> str:
     room = COLUMNS - 2 * _INDENT
-    printer = Printer(Text(), article.expressions(), room)
+    printer = Printer(Text(), article.glyphs(), room)
 
     def inline(expression: sp.Basic) -> str:
         code = joined(printer.formula(expression))
         return code.replace(" ", _GLUE) if len(code) < room / 2 else code
 
-    def wrapped(paragraph: Paragraph) -> str:
-        lines = textwrap.wrap(
-            paragraph.written(str, inline, str), COLUMNS, break_long_words=False, break_on_hyphens=False
+    def wrapped(paragraph: Paragraph, bullet: str = "") -> str:
+        wrapper = textwrap.TextWrapper(
+            COLUMNS, bullet, " " * len(bullet), break_long_words=False, break_on_hyphens=False
         )
-        return "\n".join(lines).replace(_GLUE, " ")
+        return wrapper.fill(paragraph.written(str, inline, str)).replace(_GLUE, " ")
 
     def display(expression: sp.Basic) -> str:
         first, *rest = broken(printer.formula(expression), printer.style.measure, room + _INDENT, room)
@@ -44,13 +44,13 @@ def page(article: Article) -> str:
         elif isinstance(block, Paragraph):
             parts.append(wrapped(block) + "\n\n")
         else:
-            lines = map(display, block.formulas) if isinstance(block, Display) else map(_item, block.texts)
+            lines = (
+                map(display, block.formulas)
+                if isinstance(block, Display)
+                else (wrapped(item, "  - ") for item in block.items)
+            )
             parts.append("\n".join(lines) + "\n\n")
     return "".join(parts).rstrip()
-
-
-def _item(text: str) -> str:
-    return textwrap.fill(text, COLUMNS, initial_indent="  - ", subsequent_indent="    ")
 
 
 def _underlined(heading: str, mark: str) -> str:

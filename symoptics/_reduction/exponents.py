@@ -14,6 +14,7 @@ from symoptics._reduction.envelope import Envelope, coefficients, second_order
 from symoptics._reduction.notebook import Notebook, leftover, tidy, unfolded
 from symoptics._reduction.riemann import RiemannP
 from symoptics._special.lossy import Lossy
+from symoptics._symbolic.root import WaveRoot
 from symoptics._symbolic.steps import Step, equation
 from symoptics._symbolic.symbols import deps, eps, eta
 
@@ -92,7 +93,7 @@ def analyse(shape: RationalShape, polarization: str, envelope: Envelope, noteboo
         b = sp.S.Zero
         if q != 0:
             b, square = sp.Dummy("b"), sp.Dummy()
-            indicial, root = b * (b - 1) + p * b + q, (1 - p - sp.sqrt((1 - p) ** 2 - 4 * square)) / 2
+            indicial, root = b * (b - 1) + p * b + q, (1 - p - WaveRoot((1 - p) ** 2 - 4 * square)) / 2
             residuals.append(sp.expand((indicial - q + square).xreplace({b: root})))
             label = "b" if len(analysis.points) == 1 else f"b_{index + 1}"
             name(label, indicial, b, root.xreplace({square: analysis.show(q)}))

@@ -16,7 +16,7 @@ from symoptics._reduction.envelope import Envelope, coefficients, open_envelope
 from symoptics._reduction.series import polynomials
 from symoptics._solution.numbers import guard_bits, model_values, number
 from symoptics._solution.series import PolynomialEquation
-from symoptics._special.precision import settled
+from symoptics._special.precision import settled, stepped
 from symoptics._symbolic.symbols import ROOTS, beta, deps, eps, eta, kappa, u, x
 from symoptics._waves import arbiter
 from symoptics._waves.maxwell import local_eps, system
@@ -50,8 +50,8 @@ class EnvelopeFunction(sp.Function):
     def _eval_evalf(self, prec: int) -> sp.Expr | None:
         if not all(argument.is_number for argument in self.args):
             return None
-        with mp.workprec(prec + 10):
-            value = self._imp_(*(argument._to_mpmath(prec + 40) for argument in self.args))
+        with mp.workprec(stepped(prec + 40)):
+            value = self._imp_(*(argument._to_mpmath(mp.mp.prec) for argument in self.args))
         return sp.Expr._from_mpmath(value, prec)
 
     def _latex(self, printer: Any, exp: str | None = None) -> str:

@@ -25,8 +25,9 @@ class PolynomialEquation:
     """A, B and C, in the model's symbols and in the variable of `shape`."""
 
     def follows_ray(self, values: Values) -> bool:
-        """False for a complex rate, which makes y wind round the origin with depth."""
-        return number(self.shape.rate, values).imag == 0
+        """Whether y falls straight to 0 with depth. A complex rate makes it wind, and a negative one makes it grow."""
+        rate = number(self.shape.rate, values)
+        return bool(rate.imag == 0 and rate.real > 0)
 
     def require_profile(self, values: Values) -> None:
         """Refuse parameters for which the shape does not decay, or has a pole inside the medium."""
@@ -37,7 +38,10 @@ class PolynomialEquation:
             raise InputError("the shape divides by zero for these parameters") from None
         if not any(bottom):
             raise InputError("the shape divides by zero for these parameters")
-        if rate.real <= 0 or (any(top) and _order(top) <= _order(bottom)):
+        if rate.real < 0:  # the depths are at infinite y, where a shape such as sech(x/g) decays too
+            size = max(len(top), len(bottom))
+            top, bottom = ([*side, *[0] * (size - len(side))][::-1] for side in (top, bottom))
+        if rate.real == 0 or (any(top) and _order(top) <= _order(bottom)):
             raise InputError(NO_DECAY)
         for pole in self._poles(values) if self.follows_ray(values) else ():
             if _is_real(pole) and 0 < pole.real <= 1:

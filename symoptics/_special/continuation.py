@@ -108,7 +108,7 @@ class _Walk:
         return True
 
     def terms(self, step: Any, count: int | None = None) -> list[Any]:
-        """The terms of the local series at `step` from here: `count` of them, or all that matter, or none if too many."""
+        """The terms of the series at `step` from here: `count` of them, or all that matter, or none if too many."""
         at_origin = self.here == 0
         second, first, zeroth = (
             [coefficient * step ** (power + shift) for power, coefficient in enumerate(polynomial)]

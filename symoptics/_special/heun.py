@@ -9,7 +9,7 @@ from sympy.core.function import ArgumentIndexError
 
 from symoptics._base.errors import ComputationError
 from symoptics._special.continuation import Polynomial, Singularity, continued
-from symoptics._special.precision import settled
+from symoptics._special.precision import settled, stepped
 
 _GUARD_BITS = 40  # for the sensitivity of the function to its arguments
 
@@ -169,7 +169,7 @@ def _derivatives(function: type[_Heun], order: int, arguments: tuple[Any, ...], 
 def _evalf(call: sp.Function, prec: int) -> sp.Expr | None:
     if not all(argument.is_number for argument in call.args):
         return None
-    with mp.workprec(prec + _GUARD_BITS):
+    with mp.workprec(stepped(prec + _GUARD_BITS)):
         try:
             value = call._imp_(*(argument._to_mpmath(mp.mp.prec) for argument in call.args))
         except (ComputationError, ValueError):  # SymPy leaves a function unevaluated where it has no value

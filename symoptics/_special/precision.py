@@ -8,6 +8,12 @@ import mpmath as mp
 from symoptics._base.errors import ComputationError
 
 MAX_RUNS = 7
+_STEP = 96
+
+
+def stepped(bits: int) -> int:
+    """Rounded up, so that SymPy's repeated calls at slowly rising precision share one result."""
+    return -(-bits // _STEP) * _STEP
 
 
 def settled(compute: Callable[[], Sequence[Any]], bits: int, guard: int = 0) -> tuple[Sequence[Any], Sequence[Any]]:

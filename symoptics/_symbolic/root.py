@@ -16,6 +16,8 @@ class WaveRoot(sp.Function):
 
     @classmethod
     def eval(cls, z: sp.Expr) -> sp.Expr | None:
+        if z.has(sp.zoo):  # else a vanishing factor beside this root would turn 0·∞ into 0
+            return sp.nan
         if not z.is_number:
             return None
         signs = [part.is_negative for part in z.as_real_imag()]

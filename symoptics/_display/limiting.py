@@ -1,0 +1,114 @@
+"""A limiting form as an appendix."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import groupby
+
+import sympy as sp
+
+from symoptics._display.article import Article, Block, Display, Heading, Items, Paragraph, checks, step_blocks
+from symoptics._display.order import Chain, Much, Series
+from symoptics._display.report import Report, label, title
+from symoptics._limits.expansion import Expansion
+from symoptics._limits.regimes import REGIMES
+from symoptics._symbolic.steps import Step, equation
+from symoptics._symbolic.symbols import fresh
+
+_MAX_WRITTEN = 28  # operations in a series whose closed integrals are written into it
+
+
+def report(form: Expansion) -> Report:
+    profile, system, terms = form.profile, form.system, _with_closed_forms(form)
+    names = {name: fresh(name, profile.parameters) for name in form.results}
+    Phi = names["Phi"]
+    results = {
+        "Sigma": _series(terms) / form.denominator,
+        "Phi": system.Y2 + form.denominator * names["Sigma"],
+        "r": system.r(Phi),
+        "t": system.t(Phi, form.surface_eps),
+    }
+    if form.surface_U is not None:
+        results["t_far"] = system.t_far(Phi, form.surface_U)
+
+    *steps, last = form.steps
+    steps.append(replace(last, equations=tuple(equation(names[name], value) for name, value in results.items())))
+    numbers = "The method {0} of the form measures its order of convergence to the exact solution."
+    blocks = (*_derivation(form, steps), Heading("Verification"), *checks(steps), Paragraph(numbers, ("verify",)))
+    heading = title(_subject(form), profile, form.polarization)
+    article = Article(
+        blocks, heading, label(profile, form.polarization, form.regime, str(len(terms))), profile.parameters
+    )
+
+    # Alone, a coefficient rests on no other.
+    quantities = {
+        name: equation(
+            names[name], _in_series(Phi if name == "Phi" else value, Phi, [system.Y2 + terms[0], *terms[1:]])
+        )
+        for name, value in results.items()
+    }
+    quantities |= {e.lhs.name: e for e in form.definitions if e.lhs.is_Symbol and e.lhs.name not in quantities}
+    return Report(profile, article, quantities, form.needed_by)
+
+
+def _subject(form: Expansion) -> str:
+    count = len(form.terms)
+    regime = form.regime.replace("_", "-").capitalize() + " limit" if form.regime in REGIMES else "Limiting form"
+    return regime if count == 1 else f"{regime} to {count} terms"
+
+
+def _with_closed_forms(form: Expansion) -> Sequence[sp.Expr]:
+    """The terms, with the values of their depth integrals in place of the names if that keeps them short."""
+    closed = {e.lhs: e.rhs for e in form.definitions if e.lhs.is_Symbol and e.lhs.name.startswith("I")}
+    terms = [term.xreplace(closed) for term in form.terms]
+    if any(term.has(sp.Integral) for term in terms):
+        return form.terms
+    return terms if sum(map(sp.count_ops, terms)) <= _MAX_WRITTEN else form.terms
+
+
+def _series(terms: Sequence[sp.Expr]) -> sp.Expr:
+    return Series(*terms) if len(terms) > 1 else terms[0]
+
+
+def _in_series(expression: sp.Expr, Phi: sp.Symbol, orders: Sequence[sp.Expr]) -> sp.Expr:
+    """With the orders of Phi written out in turn, wherever it stands."""
+    values = {Phi: _series(orders)}
+    for total in expression.atoms(sp.Add):
+        rest, multiple = total.as_independent(Phi, as_Add=True)
+        if multiple in (Phi, -Phi):
+            sign = multiple / Phi
+            values[total] = _series([rest + sign * orders[0], *(sign * order for order in orders[1:])])
+    return expression.xreplace(values)
+
+
+def _derivation(form: Expansion, steps: Sequence[Step]) -> list[Block]:
+    """Each named quantity is defined once, in the first step that needs it."""
+    stated = {part.lhs for step in steps for part in step.equations if isinstance(part, sp.Eq)}
+
+    def missing(*expressions: sp.Basic) -> tuple[sp.Eq, ...]:
+        found = tuple(definition for definition in form.needed_by(*expressions) if definition.lhs not in stated)
+        stated.update(definition.lhs for definition in found)
+        return found
+
+    blocks: list[Block] = []
+    for step in steps:
+        defining = missing(*step.substitution, *step.equations, *step.inline)
+        completed = replace(step, equations=(*_chained(step.equations), *defining))
+        blocks += step_blocks([completed], [definition.lhs for definition in defining])
+    if not form.conditions:
+        return blocks
+    relations = tuple(Much(c.relation) if c.strong else c.relation for c in form.conditions)
+    items = tuple(
+        Paragraph(f"{{0}}: {c.phrase}.", (shown,)) for c, shown in zip(form.conditions, relations, strict=True)
+    )
+    defining = missing(*relations)
+    blocks += [Heading("Conditions"), Paragraph("The form holds under these conditions."), Items(items)]
+    return [*blocks, Paragraph("Here"), Display(defining)] if defining else blocks
+
+
+def _chained(equations: Sequence[sp.Basic]) -> list[sp.Basic]:
+    """I = ∫... and I = ln ... make one equation."""
+    found: list[sp.Basic] = []
+    for left, run in groupby(equations, key=lambda part: part.lhs if isinstance(part, sp.Eq) else None):
+        group = list(run)
+        found += group if left is None or len(group) == 1 else [equation(left, Chain(*(part.rhs for part in group)))]
+    return found
