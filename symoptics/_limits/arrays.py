@@ -6,6 +6,7 @@ quadrature. A point that is still doubtful after that is done again in mpmath.
 
 import math
 import warnings
+from collections import Counter
 from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any
@@ -14,7 +15,7 @@ import mpmath as mp
 import numpy as np
 import sympy as sp
 
-from symoptics._base.errors import ComputationError, InputError, SymopticsWarning
+from symoptics._base.errors import ComputationError, SymopticsWarning
 from symoptics._base.inputs import as_array, broadcast_shape, complete, require_legal
 from symoptics._base.results import FIELDS, Coefficients
 from symoptics._base.roots import wave_root
@@ -31,36 +32,44 @@ _ACCURACY = 1e-11
 """Rounding past this sends a point to mpmath."""
 _USELESS = 1e-6
 _CANCELLED = {FULL: 2e-13, ROUGH: 1e-3}
-_SINGULAR = "this limiting form is singular there, or one of its depth integrals diverges"
+_SINGULAR = "this limiting form is singular, or one of its depth integrals diverges"
 
 
 def evaluate(expansion: Expansion, given: Mapping[str, Any]) -> Coefficients:
     """A point of an array that cannot be computed is NaN, with one warning; a bad scalar raises an error."""
     result, reasons = quietly(expansion, given)
-    if reasons and not np.ndim(result.Sigma):
-        reason = next(iter(reasons))
-        raise (ComputationError if reason == _SINGULAR else InputError)(reason)
+    shape, size, notes = np.shape(result.Sigma), np.size(result.Sigma), []
+    if reasons and not shape:
+        raise ComputationError(next(iter(reasons)))
     if reasons:
-        why = "; ".join(f"{count}: {reason}" if len(reasons) > 1 else reason for reason, count in reasons.items())
-        message = f"{sum(reasons.values())} of {result.Sigma.size} points are NaN ({why})"
-        warnings.warn(message, SymopticsWarning, stacklevel=3)
+        first = [int(index) for index in np.unravel_index(np.argmax(np.isnan(result.Sigma)), shape)]
+        causes = "; ".join(reason + f" ({count})" * (len(reasons) > 1) for reason, count in reasons.items())
+        notes.append(f"{sum(reasons.values())} of {size} points are NaN, the first at {first}: {causes}")
+    if "t_far" in expansion.results and (lost := np.sum(np.isfinite(result.Sigma) & ~np.isfinite(result.t_far))):
+        where = f" at {lost} of {size} points" if shape else ""
+        notes.append(f"t_far is too large for a double, or diverges{where}; the other results stand")
+    if notes:
+        warnings.warn("; ".join(notes), SymopticsWarning, stacklevel=3)
     return result
 
 
 def quietly(expansion: Expansion, given: Mapping[str, Any]) -> tuple[Coefficients, dict[str, int]]:
     """The coefficients, and how many points are NaN for each reason."""
-    arrays = {name: as_array(name, value) for name, value in complete(given, expansion.profile.parameter_names).items()}
-    shape = broadcast_shape(arrays)
-    require_legal({name: array.item() for name, array in arrays.items() if not array.ndim})
-    size, reasons = math.prod(shape), dict[str, int]()
+    names = expansion.profile.parameter_names
+    arrays = {name: as_array(name, value) for name, value in complete(given, names).items()}
+    shape, scalars = broadcast_shape(arrays), {name: array.item() for name, array in arrays.items() if not array.ndim}
+    require_legal(scalars)
+    if fixed_shape := all(name in scalars for name in names):
+        precise.require_profile(expansion, scalars)
+    size, reasons = math.prod(shape), Counter[str]()
     fields = {name: np.empty(size, complex) for name in FIELDS} | {"error": np.empty(size)}
     views = {sp.Symbol(k): a.reshape(1) if a.size == 1 else np.broadcast_to(a, shape).flat for k, a in arrays.items()}
     with np.errstate(all="ignore"):
         for start in range(0, size, _CHUNK):
             part = slice(start, start + _CHUNK)
-            inputs = {k: (v if len(v) == 1 else v[part]).astype(complex) for k, v in views.items()}
-            for reason, count in _chunk(expansion, inputs, {name: a[part] for name, a in fields.items()}).items():
-                reasons[reason] = reasons.get(reason, 0) + count
+            inputs = {name: (view if len(view) == 1 else view[part]).astype(complex) for name, view in views.items()}
+            refused = _illegal(inputs) | ({} if fixed_shape else faults(expansion.profile, inputs))
+            reasons += _chunk(expansion, inputs, refused, {name: array[part] for name, array in fields.items()})
     return Coefficients(**{name: array.reshape(shape)[()] for name, array in fields.items()}), reasons
 
 
@@ -71,8 +80,10 @@ def truncation(expansion: Expansion, point: Mapping[str, Any], Sigma: Any) -> fl
         return float(_omitted(expansion, known, np.array([complex(Sigma)]))[0])
 
 
-def _chunk(expansion: Expansion, inputs: dict[sp.Symbol, Array], out: dict[str, Array]) -> dict[str, int]:
-    bad, reasons = np.zeros(len(out["Sigma"]), bool), {}
+def _chunk(
+    expansion: Expansion, inputs: dict[sp.Symbol, Array], refused: Mapping[str, Any], out: dict[str, Array]
+) -> Counter[str]:
+    bad, reasons = np.zeros(len(out["Sigma"]), bool), Counter[str]()
 
     def refuse(found: Mapping[str, Any]) -> None:
         for reason, where in found.items():
@@ -80,8 +91,7 @@ def _chunk(expansion: Expansion, inputs: dict[sp.Symbol, Array], out: dict[str, 
                 reasons[reason] = count
                 bad[:] |= where
 
-    refuse(_illegal(inputs))
-    refuse(faults(expansion.profile, inputs))
+    refuse(refused)
     if not bad.any():
         refuse({_SINGULAR: ~_fill(expansion, inputs, out)})
     elif not bad.all():
@@ -124,7 +134,7 @@ def _fill(expansion: Expansion, inputs: dict[sp.Symbol, Array], out: dict[str, A
     """Write the fields, and say which points are good."""
     known, size = _known(expansion, inputs), len(out["Sigma"])
     departure = sp.Add(*expansion.stable_terms, evaluate=False)
-    _define(expansion, (departure, *([] if expansion.surface_U is None else [expansion.surface_U])), known, FULL)
+    _define(expansion, (departure, *expansion.from_departure.values()), known, FULL)
     known[DEPARTURE] = number(departure, known)
     out["t_far"][:] = complex(np.nan, np.nan)
     rounding = np.zeros(size) + known[DEPARTURE].error

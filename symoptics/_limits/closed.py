@@ -11,10 +11,10 @@ from collections.abc import Callable
 import sympy as sp
 
 from symoptics._limits.polynomial import ONE, Monomial, Polynomial, TooLarge
+from symoptics._limits.tidy import MAX_FACTORED, common_factor, factored, shortest
 from symoptics._profiles.rational import rational_shape, y
 from symoptics._symbolic.symbols import u, x
 
-_MAX_FACTORED = 40  # monomials; factoring more is slow, and does not make them readable
 _MAX_PARTS = 400
 
 
@@ -69,7 +69,7 @@ class Integrator:
         for special, coefficient in function.grouped(self._special.__contains__).items():
             plain = coefficient.expression().xreplace({a: v for a, v in values.items() if a in self._poles})
             plain = (plain.xreplace(values) if depth == 0 else plain).xreplace(self._constants)
-            plain = factored(plain) if len(coefficient.terms) <= _MAX_FACTORED else plain
+            plain = factored(plain) if len(coefficient.terms) <= MAX_FACTORED else plain
             parts.append(plain.xreplace(values) * sp.Mul(*(self._written(a, values.get(y)) ** n for a, n in special)))
         return common_factor(parts)
 
@@ -129,8 +129,8 @@ class Integrator:
                 slopes = [factored(rest[0] / first)]
             else:
                 root = _either_root(rest[0] ** 2 - 4 * first * rest[1])
-                halves = ([factored(part / first) / 2 for part in (rest[0], sign * root)] for sign in (1, -1))
-                slopes = [self._define(common_factor(half)) for half in halves]
+                mean, spread = (factored(part / first) for part in (rest[0], root))
+                slopes = [self._define(common_factor([mean, sign * spread]) / 2) for sign in (1, -1)]
             poles = (self._pole(self._constant(p).expression()) for p in slopes)
             self._factors[factor] = self._constant(factored(first)) ** -1 * Polynomial.of(sp.Mul(*poles))
         return self._factors[factor]
@@ -193,32 +193,10 @@ class Integrator:
             return place * sp.hyper((n, order), (order + 1,), -p * place) / (self._rate - kernel)
         if n > 1:
             return -sp.polylog(n, -p * place)
-        top, bottom = sp.fraction(sp.cancel(1 + p)) if place == 1 and p.is_rational_function() else (None, None)
-        return -sp.log(bottom) if top == 1 else sp.log(1 + p * place)
-
-
-def factored(expression: sp.Expr) -> sp.Expr:
-    """Factored as a rational function, with whatever is not rational held fixed."""
-    parts = expression.atoms(sp.Function, sp.Pow)
-    held = {part: sp.Dummy() for part in parts if not (part.is_Pow and part.exp.is_Integer)} | {sp.I: sp.Dummy()}
-    return sp.factor(expression.xreplace(held)).xreplace({slot: part for part, slot in held.items()})
-
-
-def common_factor(parts: list[sp.Expr]) -> sp.Expr:
-    """The sum of the parts, with the factors that they share taken out, and nothing multiplied out."""
-    parts = [part for part in parts if part != 0]
-    if len(parts) < 2:
-        return sp.Add(*parts)
-    numbers, rests = zip(*(part.as_coeff_Mul(rational=True) for part in parts), strict=True)
-    powers = [rest.as_powers_dict() for rest in rests]
-    shared = []
-    for base in powers[0]:
-        counts = [sp.S(power.get(base, 0)) for power in powers]
-        if all(count.is_Integer and count * counts[0] > 0 for count in counts) and not base.is_Number:
-            shared.append(base ** (min(counts)))
-    number = sp.Rational(math.gcd(*(n.p for n in numbers)), math.lcm(*(n.q for n in numbers)))
-    factor = sp.Mul(-number if all(n < 0 for n in numbers) else number, *shared) if shared else sp.S.One
-    return factor * sp.Add(*(part / factor for part in parts))
+        if place != 1:
+            return sp.log(1 + p * place)
+        top, bottom = sp.fraction(factored(1 + p))
+        return -sp.log(bottom) if top == 1 else sp.log(shortest(1 + p, top / bottom))
 
 
 def _either_root(square: sp.Expr) -> sp.Expr:

@@ -1,4 +1,4 @@
-"""The depth integrals of one expansion: each is made once, put in closed form if it has one, and named if it is used."""
+"""The depth integrals of one expansion: each is made once, closed if it can be, and named if it is used."""
 
 import math
 from contextlib import suppress
@@ -8,11 +8,12 @@ import numpy as np
 import sympy as sp
 
 from symoptics._limits.cascade import Cascade, Link, in_depth
-from symoptics._limits.closed import Integrator, NoClosedForm, common_factor
+from symoptics._limits.closed import Integrator, NoClosedForm
 from symoptics._limits.expansion import Names
 from symoptics._limits.polynomial import Polynomial, TooLarge
 from symoptics._limits.quadrature import integrate
 from symoptics._limits.series import Irregular
+from symoptics._limits.tidy import common_factor
 from symoptics._limits.unevaluated import DepthIntegral
 from symoptics._profiles.profile import Profile
 from symoptics._symbolic.steps import Step, equation
@@ -96,11 +97,11 @@ class Integrals:
         surfaces = {atom: name for atom, name in self._surfaces.items() if name.is_Symbol}
         return self._cascade(surfaces).part(surfaces.values()) if surfaces else None
 
-    def step(self, used: set[sp.Basic]) -> list[Step]:
-        """The step that states the integrals among the `used` symbols."""
-        atoms = [
-            atom for atom, name in self._surfaces.items() if name in used and self._closed_surface(atom) is not None
-        ]
+    def step(self, shown: list[Polynomial]) -> list[Step]:
+        """The step that states the closed forms of the named integrals in these surface values."""
+        used = set().union(*(value.atoms() for value in shown))
+        atoms = [atom for atom, name in self._surfaces.items() if atom in used and name.is_Symbol]
+        atoms = [atom for atom in atoms if self._closed_surface(atom) is not None]
         if not atoms:
             return []
         definitions = {definition.lhs: definition.rhs for definition in self._names.definitions}

@@ -6,13 +6,13 @@ from functools import cached_property
 import sympy as sp
 
 from symoptics._base.errors import InputError
-from symoptics._limits.closed import factored
-from symoptics._limits.expansion import Condition, Expansion
+from symoptics._limits.expansion import DEPARTURE, Condition, Expansion
 from symoptics._limits.integrals import Integrals
 from symoptics._limits.polynomial import ONE, Polynomial, TooLarge
 from symoptics._limits.scaled import K, NoExpansion, Scaled, much, written
 from symoptics._limits.series import Irregular, Order, Series, expand
 from symoptics._limits.surface import surface_value
+from symoptics._limits.tidy import factored
 from symoptics._profiles.admissible import require_admissible
 from symoptics._profiles.rational import rational_shape
 from symoptics._symbolic.steps import Step, equation
@@ -21,6 +21,7 @@ from symoptics._waves.maxwell import local_eps, permittivity
 
 _CHANGE, _SHARE = sp.Dummy("change"), sp.Dummy("share")
 """ε − eps, and that over ε."""
+_LOAD = sp.Dummy("load")
 
 
 class Iteration:
@@ -49,7 +50,9 @@ class Iteration:
             -K * change_A * self._deep,
         )
         self._whole_permittivity = False
-        self._sums: dict[sp.Expr, sp.Expr] = {}
+        self._impedances: dict[sp.Expr, Polynomial] = {}
+        self._load = ONE
+        self._values: dict[sp.Expr, sp.Expr] = {}
         self._span, self._coefficients = Fraction(0), [Series()] * 4
         self._solution: dict[Order, Polynomial] = {}
         self._squares: dict[Order, Polynomial] = {}
@@ -67,16 +70,15 @@ class Iteration:
         scaled, integrals = self._scaled, self._integrals
         found = scaled.orders(self._series, terms)
         orders = list(found)
-        parts = {order: written(found[order], integrals.named(found[order]) | self._sums) for order in orders[:terms]}
-        used = set().union(*(part.free_symbols for part in parts.values()))
+        parts = {order: self._written(found[order], True) for order in orders[:terms]}
         accuracy = orders[terms] if len(orders) > terms else orders[-1] + scaled.unit
         surface_U = self._surface_U(accuracy - min(orders[0], expand(scaled.system.Y2, scaled.values, 1).lead, 0))
         if surface_U is not None and self._inverted:
-            surface_U *= scaled.system.Y2 / (scaled.system.Y2 + sp.Add(*parts.values()))
-        steps = [self._step(orders[terms - 1] - orders[0] + scaled.unit), *integrals.step(used)]
-        parts |= {
-            order: written(found[order], integrals.named(found[order], False) | self._sums) for order in orders[terms:]
-        }
+            surface_U *= scaled.system.Y2 / (scaled.system.Y2 + DEPARTURE)
+        shown = [found[order] for order in orders[:terms]]
+        shown += [self._impedances[atom] for part in shown for atom in part.atoms() if atom in self._impedances]
+        steps = [self._step(orders[terms - 1] - orders[0] + scaled.unit), *integrals.step(shown)]
+        parts |= {order: self._written(found[order], False) for order in orders[terms:]}
         extra = {"surface_U": surface_U, "cascade": integrals.cascade()}
         return scaled.expansion(parts, terms, self._conditions(), steps, **extra)
 
@@ -87,7 +89,7 @@ class Iteration:
         return scaled.in_shape_parameters(scaled.profile.shape, span).mapped(self._source)
 
     def _source(self, coefficient: Polynomial) -> Polynomial:
-        """One order of a shape whose parameters are scaled. It must be a profile itself, or the series is not uniform."""
+        """One order of a shape with scaled parameters. Unless it is a profile itself, the series is not uniform."""
         formula = coefficient.expression()
         if formula not in self._sources:
             constant, shape = (factored(formula) if len(coefficient.terms) < 60 else formula).as_independent(
@@ -154,16 +156,32 @@ class Iteration:
         psi = self._psi(span).mapped(self._integrals.at_surface)
         if not self._inverted or not psi.parts:
             return psi
+        named = Series(((order, self._impedance(part)) for order, part in psi.parts.items()), psi.limit)
         Y2 = expand(self._scaled.system.Y2, self._scaled.values, span)
-        return (psi * Y2 * Y2 * self._reciprocal(Series.term(ONE) + psi * Y2, span)).mapped(lambda part: part * -1)
-
-    def _reciprocal(self, series: Series, span: Order) -> Series:
-        first = series.parts[series.lead]
+        load = Series.term(ONE) + named * Y2
+        first = load.parts[load.lead]
         if len(first.terms) == 1:
-            return series.power(-sp.S.One, span)
-        if not self._sums:
-            self._sums[sp.Dummy()] = written(first, self._integrals.named(first))
-        return series.power(-sp.S.One, span, lambda power: Polynomial.of(next(iter(self._sums)) ** power))
+            return (named * Y2 * Y2 * load.power(-sp.S.One, span)).mapped(lambda part: part * -1)
+        # Phi = Y₂/load. Only in its first order does the subtraction of Y₂ need care.
+        self._load = first
+        Phi = Y2 * load.power(-sp.S.One, span, lambda power: Polynomial.of(_LOAD**power))
+        leading = Phi.parts[Phi.lead] * (ONE - first)
+        return Series(({**Phi.parts, Phi.lead: leading}).items(), Phi.limit)
+
+    def _impedance(self, part: Polynomial) -> Polynomial:
+        """A placeholder for one order of 1/Phi − 1/Y₂."""
+        known = (atom for atom, value in self._impedances.items() if value.terms == part.terms)
+        self._impedances[atom := next(known, sp.Dummy())] = part
+        return Polynomial.atom(atom)
+
+    def _written(self, part: Polynomial, shown: bool) -> sp.Expr:
+        for index, (atom, value) in enumerate(self._impedances.items()):
+            if atom in part.atoms() and atom not in self._values:
+                formula = self._written(value, shown)
+                self._values[atom] = self._scaled.names.define(f"psi_{index}", formula) if index else formula
+        if _LOAD in part.atoms() and _LOAD not in self._values:
+            self._values[_LOAD] = self._scaled.names.define("D", self._written(self._load, shown))
+        return written(part, self._integrals.named(part, shown) | self._values)
 
     def _surface_U(self, accuracy: Order) -> sp.Expr | None:
         """The envelope, from w′/w = iκ(A·Phi − η), with the same error as Sigma. None if that diverges."""

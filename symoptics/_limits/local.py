@@ -61,7 +61,7 @@ class LocalExpansion:
     def expansion(self, terms: int) -> Expansion:
         scaled = self._scaled
         self._require_gentle()
-        parts = {order: written(part) for order, part in scaled.orders(self._series, terms).items()}
+        parts = {order: self._written(part) for order, part in scaled.orders(self._series, terms).items()}
         stable = None
         if self._excited == self._unexcited:
             A, A_deep = (scaled.system.A.subs(local_eps, value) for value in (eps + self._first, eps))
@@ -69,6 +69,13 @@ class LocalExpansion:
             if sp.expand(next(iter(parts.values())) - leading) == 0:
                 stable = (self._first / (self._index + eta) - (A - A_deep) * scaled.system.Y2) / A
         return scaled.expansion(parts, terms, self._conditions(), [self._step(terms)], stable_first=stable)
+
+    def _written(self, part: Polynomial) -> sp.Expr:
+        """Where the root is that of the excitation alone, it stands for deps."""
+        first = Polynomial.of(self._first)
+        if self._excited < self._unexcited and len(first.terms) == 1:
+            part = part.replaced({deps: Polynomial.of(self._index**2 * deps) * first**-1})
+        return written(part)
 
     def _change(self, n: int, span: Order) -> Series:
         """The n-th derivative of deps·shape at the surface."""
@@ -194,9 +201,10 @@ class LocalExpansion:
         series = sp.Add(*(correction / (sp.I * kappa) ** n for n, correction in enumerate(corrections)))
         return Step(
             "Local solution",
-            "The derivative in the Riccati equation is small, so the equation is algebraic at each order of the series "
-            "that starts as {0}, with {1}. Only the surface enters the result: {2} is the k-th derivative of the shape there. The series "
-            "is asymptotic, and leaves out the exponentially small wave that returns from depth.",
+            "The derivative in the Riccati equation is small, so the equation is algebraic at each order of the "
+            "series that starts as {0}, with {1}. Only the surface enters the result: {2} is the k-th derivative of "
+            "the shape there. The series is asymptotic, and leaves out the exponentially small wave that returns "
+            "from depth.",
             tuple(equation(corrections[n], written(_correction(self._polarization, n), values)) for n in shown),
             inline=(series, equation(root**2, permittivity - beta**2), names.symbol("s_k")),
             check="each order of the series put back into the Riccati equation",

@@ -35,7 +35,8 @@ def require_profile(expansion: Expansion, point: Point) -> None:
         shape = {name: np.complex128(point[name.name]) for name in expansion.profile.parameters}
         for reason, applies in faults(expansion.profile, shape).items():
             if applies:
-                raise InputError(reason)
+                settings = (f"{name} = {value if value.imag else value.real:g}" for name, value in shape.items())
+                raise InputError(f"with {', '.join(settings)}, {reason}")
 
 
 def values(expansion: Expansion, formulas: Iterable[sp.Expr], point: Point, dps: int) -> list[Any]:

@@ -1,4 +1,4 @@
-"""A cascade of depth integrals by adaptive spectral quadrature: on arrays in floating point, or at a point in mpmath."""
+"""A cascade of depth integrals by adaptive spectral quadrature: on NumPy arrays, or at one point in mpmath."""
 
 import math
 from collections.abc import Callable, Mapping
@@ -164,7 +164,7 @@ class _Quadrature:
         return {name: column for (name, _), column in zip(self._cascade.sources, columns, strict=True)}
 
     def _survey(self) -> tuple[Array, Array]:
-        """Edges between which no layer hides, down to where the rest is negligible; and the points that gain defeats."""
+        """Edges between which no layer hides, down to where the rest is negligible; and the points lost to gain."""
         edges = self._resolved(np.array([0, *2.0 ** np.arange(-1, math.log2(SEARCH_DEPTH) + 1)]))
         growth = np.fmax(sum(self._growths.values()), 0)
         for extended in (False, True):
@@ -230,4 +230,5 @@ class _Quadrature:
 
 
 def _magnitude(values: Any) -> Array:
-    return np.abs(np.asarray(values).astype(complex) if getattr(values, "dtype", object) == object else values)
+    values = np.asarray(values)
+    return np.abs(values.astype(complex) if values.dtype.kind == "O" else values)

@@ -4,11 +4,10 @@ from collections.abc import Callable
 
 import sympy as sp
 
-from symoptics._limits.closed import factored
 from symoptics._limits.expansion import Condition, Expansion, Names
-from symoptics._limits.polynomial import ONE, Polynomial
-from symoptics._limits.scaled import NoExpansion, Scaled, much, written
-from symoptics._limits.series import Irregular, Order, Series, expand_fully
+from symoptics._limits.scaled import NoExpansion, Scaled, much
+from symoptics._limits.series import Irregular, Order, expand_fully
+from symoptics._limits.tidy import factored
 from symoptics._solution.solution import Solution
 from symoptics._symbolic.root import WaveRoot
 from symoptics._symbolic.steps import Step, equation
@@ -25,8 +24,8 @@ def connection_expansion(scaled: Scaled, solution: Solution, terms: int) -> Expa
     # The sign of the gap is free, as ₂F₁ is symmetric; the wave root makes `echo` the weaker wave.
     square = factored(sp.expand((gap.xreplace(_values(solution)) * rate / (sp.I * kappa)) ** 2 - eta**2))
     index = names.define("n_sat", WaveRoot(eta**2 + square))
-    a = names.define("a", mean - sp.I * kappa * index / rate)
-    b = names.define("b", mean + sp.I * kappa * index / rate)
+    a = names.define("a_1", mean - sp.I * kappa * index / rate)
+    b = names.define("a_2", mean + sp.I * kappa * index / rate)
     c = names.define("c", lower)
     thickness = names.define("L", sp.log(size) / rate)
 
@@ -40,30 +39,27 @@ def connection_expansion(scaled: Scaled, solution: Solution, terms: int) -> Expa
     count = terms + 2
     waves = [_series_at_infinity(names, *pair, c, letter, count) for pair, letter in (((b, a), "B"), ((a, b), "A"))]
 
-    # With z = size·u**rate, the wave is a sum of z**-(e + k), and d/dx of each is rate·(e + k) times it.
-    small, total = Polynomial.atom(sp.Dummy()), sp.Dummy()
-    sums, slopes = [], []
-    for coefficients, share, sign in zip(waves, (ONE, Polynomial.atom(echo)), (1, -1), strict=True):
-        for k, coefficient in enumerate(coefficients):
-            part = share * Polynomial.of(coefficient) * small**k
-            sums.append((k * order, part))
-            slopes.append((k * order, part * Polynomial.of(sign * index - sp.I * k * rate / kappa)))
-    limit = count * order
-    ratio = Series(slopes, limit) * Series(sums, limit).power(-sp.S.One, limit, lambda n: Polynomial.of(total**n))
+    # With z = size·u**rate, the wave is a sum of powers z**-(e + k), whose slopes are rate·(e + k) times them.
+    # Dividing one series by the other gives Phi in powers of 1/size.
+    sums = [1 + echo, *(inward + echo * outward for inward, outward in list(zip(*waves, strict=True))[1:])]
+    ratios = [names.define("Phi_0", index * (1 - echo) / (1 + echo))]
+    for k in range(1, count):
+        slope = index * (waves[0][k] - echo * waves[1][k]) - sp.I * k * rate * sums[k] / kappa
+        known = sp.Add(*(ratios[k - j] * sums[j] for j in range(1, k + 1)))
+        ratios.append(names.define(f"Phi_{k}", (slope - known) / sums[0]))
     # The rest of U is elementary. Its slope and the mean exponent cancel at leading order, and are kept whole.
     rest = envelope_factor.xreplace(_values(solution))
     offset = factored(sp.expand((-u * sp.log(rest).diff(u)).subs(u, 1) + rate * mean) / (sp.I * kappa))
-    values = {next(iter(small.atoms())): 1 / size, total: 1 + echo}
-    parts = {power: written(part, values) for power, part in ratio.parts.items()}
-    parts[next(iter(parts))] += offset - eta
+    parts = {k * order: ratio / size**k for k, ratio in enumerate(ratios)}
+    parts[0 * order] = index * (1 - echo) / (1 + echo) + offset - eta
 
-    kept = written(Polynomial.sum(part for power, part in sums if power < terms * order), values)
+    kept = sp.Add(*(part / size**k for k, part in enumerate(sums[:terms])))
     surface_U = rest.subs(u, 1) * weight(b, a) * sp.exp(-b * rate * thickness) * kept
     conditions = [
         much(
             size,
             ">",
-            (1 + (a - b) / 2 - mean) * (1 + (a - b) / 2 + mean) / (1 + a - b),
+            1 + sp.Abs(a * b / (1 + a - b), evaluate=False),
             "the edge of the slab lies far below the surface",
         ),
         Condition(sp.Ge(sp.im(index, evaluate=False), 0, evaluate=False), "the wave does not grow across the slab"),

@@ -10,11 +10,11 @@ import sympy as sp
 
 from symoptics._base.errors import InputError
 from symoptics._limits.branch import RootNear
-from symoptics._limits.closed import common_factor
 from symoptics._limits.expansion import Condition, Expansion, Names
 from symoptics._limits.polynomial import Polynomial, TooLarge
 from symoptics._limits.regimes import Scaling, regime_name
 from symoptics._limits.series import Irregular, Order, Series, expand_fully
+from symoptics._limits.tidy import common_factor, factored, shortest
 from symoptics._profiles.profile import Profile
 from symoptics._symbolic.steps import Step, Steps, equation
 from symoptics._symbolic.symbols import ROOTS, beta, deps, eps, eta, kappa, x
@@ -26,6 +26,7 @@ K = sp.Dummy("K")
 
 SPARE_ORDERS = 2
 _MAX_VANISHING = 60
+_MAX_REFACTORED = 8  # monomials
 
 
 class NoExpansion(InputError):
@@ -158,12 +159,24 @@ class Scaled:
 
 def much(left: sp.Expr, sign: str, right: sp.Expr | int, phrase: str) -> Condition:
     """|left| ≪ |right|, or ≫."""
-    sides = (side if side.is_number else sp.Abs(side, evaluate=False) for side in map(sp.S, (left, right)))
+    sides = (
+        side if side.is_number or side.has(sp.Abs) else sp.Abs(side, evaluate=False)
+        for side in map(sp.S, (left, right))
+    )
     return Condition((sp.Lt if sign == "<" else sp.Gt)(*sides, evaluate=False), phrase, strong=True)
 
 
 def written(part: Polynomial, values: dict[sp.Expr, sp.Expr] | None = None) -> sp.Expr:
     """One order as a person would write it, with its common factor in front."""
-    rule = {K: sp.I * kappa} | (values or {})
-    parts = [Polynomial([term]).expression() for term in part.terms.items()]
-    return common_factor(list(sp.Add.make_args(sp.Add(*(piece.xreplace(rule) for piece in parts)))))
+
+    def plain(polynomial: Polynomial) -> sp.Expr:
+        pieces = (Polynomial([term]).expression().xreplace(values or {}) for term in polynomial.terms.items())
+        return common_factor(sp.Add.make_args(sp.Add(*pieces)))
+
+    groups = []
+    for power, coefficient in part.grouped(lambda atom: atom == K).items():
+        inner = plain(coefficient)
+        if 1 < len(coefficient.terms) <= _MAX_REFACTORED and sp.count_ops(inner) < 100:
+            inner = shortest(inner, factored(inner))
+        groups += sp.Add.make_args(inner * (sp.I * kappa) ** dict(power).get(K, 0))
+    return common_factor(groups)

@@ -76,7 +76,7 @@ class Series:
     def power(
         self, exponent: sp.Expr, span: Order, lead_power: Callable[[sp.Expr], Polynomial] | None = None
     ) -> "Series":
-        """To `span` orders past the first. `lead_power` raises the first coefficient, if that has a name or a branch."""
+        """To `span` orders past the first. `lead_power` raises the first coefficient, if that has a name."""
         if not self.parts:
             raise Irregular("a quantity that cancels to every order tried")
         lead, first = self.lead, self.parts[self.lead]

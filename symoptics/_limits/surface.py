@@ -6,14 +6,12 @@ from itertools import count
 
 import sympy as sp
 
-from symoptics._limits.closed import factored
 from symoptics._limits.polynomial import ONE, Polynomial
 from symoptics._limits.series import Irregular, Series, expand_fully
+from symoptics._limits.tidy import MAX_FACTORED, factored
 from symoptics._profiles.profile import Profile
 from symoptics._profiles.rational import RationalShape, y
 from symoptics._symbolic.symbols import u, x
-
-_MAX_FACTORED = 60  # monomials
 
 
 def surface_value(shape: sp.Expr) -> sp.Expr:
@@ -37,8 +35,8 @@ def _rational_derivatives(shape: RationalShape) -> Iterator[sp.Expr]:
     surface = sp.Mul(*(factored(factor.subs(y, 1)) ** power for factor, power in shape.denominator))
     for n in count():
         value = top.subs(variable, 1)
-        value = factored(value.as_expr()) if len(value) <= _MAX_FACTORED else value.as_expr()
-        yield sp.Mul(shape.scale, (-shape.rate) ** n, value, surface ** -(n + 1))
+        value = factored(value.as_expr()) if len(value) <= MAX_FACTORED else value.as_expr()
+        yield sp.Mul(factored(shape.scale), (-shape.rate) ** n, value, surface ** -(n + 1))
         top = variable * (top.diff(variable) * bottom - ring(n + 1) * top * bottom.diff(variable))
 
 
@@ -51,4 +49,4 @@ def _taylor_derivatives(shape: sp.Expr) -> Iterator[sp.Expr]:
             raise Irregular(f"the shape, which has no derivative of order {n} at the surface")
         part = series.parts.get(Fraction(n), Polynomial())
         value = part.expression() * sp.factorial(n)
-        yield factored(value) if len(part.terms) <= _MAX_FACTORED else value
+        yield factored(value) if len(part.terms) <= MAX_FACTORED else value
