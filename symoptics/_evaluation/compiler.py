@@ -2,7 +2,6 @@
 
 import ast
 import math
-from collections.abc import Callable
 from typing import Any
 
 import llvmlite.binding as llvm
@@ -15,6 +14,7 @@ from numba.extending import intrinsic
 
 from symoptics._evaluation.machine import ENTRY, target_machine
 from symoptics._kernel import language
+from symoptics._kernel.specialise import names_read
 
 _TYPES = {
     "None": types.void,
@@ -27,6 +27,7 @@ _TYPES = {
 }
 # Fused multiply-adds are allowed. The rest of fastmath would break NaN checks and compensated arithmetic.
 _FLAGS = ("contract", "nsz")
+_INLINE_STATEMENTS = 20
 _OPTIONS = {
     "error_model": "numpy",
     "fastmath": set(_FLAGS),
@@ -35,6 +36,7 @@ _OPTIONS = {
     "no_cfunc_wrapper": True,
     "_nrt": False,
 }
+_done: dict[tuple[Any, ...], tuple[Any, Any]] = {}
 
 
 @intrinsic(prefer_literal=True)
@@ -100,35 +102,57 @@ def _type(annotation: ast.expr | None) -> Any:
     return _TYPES[ast.unparse(annotation) if annotation else "None"]
 
 
-def _compiled(function: ast.FunctionDef, namespace: dict[str, Any]) -> Callable[..., Any]:
+def _compiled(function: ast.FunctionDef, namespace: dict[str, Any]) -> Any:
     signature = _type(function.returns)(*(_type(argument.annotation) for argument in function.args.args))
     function.returns = None
     for argument in function.args.args:
         argument.annotation = None
     module = ast.fix_missing_locations(ast.Module([_ForNumba(namespace).visit(function)], []))
     exec(compile(module, "<kernel>", "exec"), namespace)  # the kernel holds no text of the user's but checked names
-    dispatcher = numba.core.registry.CPUDispatcher(
-        namespace[function.name], targetoptions={"nopython": True, **_OPTIONS}
-    )
-    dispatcher.compile(signature)
-    dispatcher.disable_compile()
-    return dispatcher
+    return numba.njit(signature, **_OPTIONS)(namespace[function.name])
+
+
+def _out_of_line(result: Any) -> Any:
+    """A call that leaves linking to the end. Numba would optimise a callee anew in each caller, and in theirs."""
+
+    def call(context: Any, *given: Any) -> Any:
+        def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+            values = zip(cgutils.unpack_tuple(builder, arguments[0]), given, result.signature.args, strict=True)
+            converted = [context.cast(builder, *value) for value in values]
+            return context.call_internal(builder, result.fndesc, result.signature, converted)
+
+        return result.signature.return_type(types.StarArgTuple(given)), generate
+
+    return intrinsic(call)
+
+
+def _shared(function: ast.FunctionDef, namespace: dict[str, Any]) -> tuple[Any, Any]:
+    """What callers use, and the unit to link if it is out of line. Kernels have most of their functions in common."""
+    key = (ast.dump(function), *(namespace.get(name) for name in sorted(names_read(function))))
+    if key not in _done:
+        large = sum(isinstance(node, ast.stmt) for node in ast.walk(function)) > _INLINE_STATEMENTS
+        dispatcher = _compiled(function, namespace)
+        (unit,) = dispatcher.overloads.values()
+        _done[key] = (_out_of_line(unit), unit) if large else (dispatcher, None)
+    return _done[key]
 
 
 def object_code(source: str) -> bytes:
-    """Code that needs only the C maths library, in which the last function has the name ENTRY."""
+    """Code that needs only the C library, in which the last function has the name ENTRY."""
     namespace: dict[str, Any] = {name: getattr(math, name) for name in language.__all__ if hasattr(math, name)}
     namespace |= {"__name__": __name__, "complexes": _stack_array, "floor": np.floor, "_times": _times}
+    units = []
     for statement in ast.parse(source).body:
-        if isinstance(statement, ast.FunctionDef):
-            namespace[statement.name] = last = _compiled(statement, namespace)
-        elif isinstance(statement, ast.Assign) and isinstance(statement.value, ast.Constant):
+        if isinstance(statement, ast.Assign) and isinstance(statement.value, ast.Constant):
             namespace[ast.unparse(statement.targets[0])] = statement.value.value
-    (result,) = last.overloads.values()  # type: ignore[attr-defined]
-    module = llvm.parse_assembly(result.library.get_llvm_str())
+        elif isinstance(statement, ast.FunctionDef):
+            namespace[statement.name], unit = _shared(statement, namespace)
+            units += [unit] if unit else []
+    module = llvm.parse_assembly(units[-1].library.get_llvm_str())
+    for unit in units[:-1]:
+        module.link_in(llvm.parse_assembly(unit.library.get_llvm_str()))
+    module.get_function(units[-1].fndesc.llvm_func_name).name = ENTRY
     for symbol in (*module.functions, *module.global_variables):
-        if symbol.name == result.fndesc.llvm_func_name:
-            symbol.name = ENTRY
-        elif not symbol.is_declaration:
+        if symbol.name != ENTRY and not symbol.is_declaration:
             symbol.linkage = "internal"
     return target_machine().emit_object(module)
