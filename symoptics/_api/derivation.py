@@ -15,6 +15,7 @@ from symoptics._waves.maxwell import POLARIZATIONS
 if TYPE_CHECKING:
     from symoptics._display.report import Report
     from symoptics._api.form import Form
+    from symoptics._api.validity import Validity
     from symoptics._evaluation.evaluator import Evaluator
     from symoptics._measured.inversion import Inversion
     from symoptics._measured.measurement import Measurement
@@ -119,6 +120,15 @@ class Derivation:
 
         scaling = read_scaling(regime, self.parameters)
         return Form(self, derive_limit(self._profile, self._polarization, scaling, read_terms(terms)))
+
+    def validity(self, /, *forms: "Form", **inputs: Any) -> "Validity":
+        """Which approximation may I use? The actual error of each form, at the inputs of `evaluate`.
+
+        By default the forms are those of the named regimes that exist for this profile, with one term and with two.
+        """
+        from symoptics._api.validity import Validity
+
+        return Validity(self, forms, inputs)
 
     @property
     def family(self) -> str:

@@ -11,7 +11,7 @@ import click
 from symoptics._base.errors import SymopticsError, SymopticsWarning, VerificationError, unknown
 from symoptics._base.version import __version__
 
-COMMANDS = ("derive", "limit", "evaluate", "verify", "export", "invert", "fit", "paper")
+COMMANDS = ("derive", "limit", "validity", "evaluate", "verify", "export", "invert", "fit", "paper")
 
 
 class _Commands(click.Group):

@@ -1,6 +1,6 @@
 """A limiting form as data: what the printers, the exporters and the evaluators all read."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import sympy as sp
@@ -75,6 +75,11 @@ class Expansion:
     @property
     def Sigma_symbol(self) -> sp.Symbol:
         return fresh("Sigma", self.profile.parameters)
+
+    @cached_property
+    def bare(self) -> "Expansion":
+        """Without t_far and the estimate of error, which cost more to evaluate than Sigma does."""
+        return replace(self, omitted=(), orders=self.orders[: len(self.terms)], surface_U=None)
 
     @property
     def stable_terms(self) -> tuple[sp.Expr, ...]:

@@ -40,6 +40,7 @@ class Integrals:
         self._integrands: dict[sp.Symbol, Polynomial] = {}
         self._known: dict[tuple[sp.Expr, sp.Expr], sp.Symbol] = {}
         self._closed: dict[sp.Symbol, Polynomial | None] = {}
+        self._exponential: dict[sp.Symbol, bool] = {}
         self._at_surface: dict[sp.Symbol, Polynomial] = {}
         self._functions: dict[sp.Symbol, sp.Expr] = {}
         self._surfaces: dict[sp.Symbol, sp.Expr] = {}
@@ -165,11 +166,11 @@ class Integrals:
         }
 
     def _is_exponential(self, atom: sp.Symbol) -> bool:
-        parts = self._integrands[atom].atoms() if atom in self._links else ()
-        if not all(map(self._is_exponential, parts)):
-            return False
-        closed = self._closed_form(atom)
-        return closed is not None and self._integrator.is_exponential(closed)
+        if atom not in self._exponential:
+            parts = self._integrands[atom].atoms() if atom in self._links else ()
+            closed = self._closed_form(atom) if all(map(self._is_exponential, parts)) else None
+            self._exponential[atom] = closed is not None and self._integrator.is_exponential(closed)
+        return self._exponential[atom]
 
     def _closed_form(self, atom: sp.Symbol) -> Polynomial | None:
         if atom not in self._closed:

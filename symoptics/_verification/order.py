@@ -97,9 +97,9 @@ def _scaled(expansion: Expansion, base: Mapping[str, Any], scale: float) -> dict
 def _small_enough(expansion: Expansion, base: Mapping[str, Any], gap: float) -> tuple[float, Any]:
     """A λ at which the first omitted order is far below the last kept one; and the relative error to expect there."""
     # A local form needs many wavelengths in the layer, and integrating across them is slow.
-    target = max(10 ** (-36 / len(expansion.terms)), 1e-4 if expansion.surface_U is not None else 4e-3)
+    target = max(10 ** (-36 / len(expansion.terms)), 1e-4 if expansion.surface_U is not None else 0.03)
     formulas = [sp.Add(*expansion.terms), expansion.terms[-1], *expansion.omitted[:1]]
-    halvings = math.ceil(4 / gap)
+    halvings = math.ceil(6 / gap)
     for _ in range(6):
         total, last, *following = map(
             abs, precise.values(expansion, formulas, _scaled(expansion, base, 2.0**-halvings), 8)

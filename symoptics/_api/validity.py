@@ -1,0 +1,141 @@
+"""Which approximation may I use? Each limiting form beside the exact solution."""
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from numbers import Real
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from symoptics._api.form import Form
+from symoptics._base.errors import ComputationError, InputError, quoted
+from symoptics._base.inputs import as_array, complete
+from symoptics._base.roots import wave_root
+from symoptics._limits import arrays
+from symoptics._limits.regimes import REGIMES
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from symoptics._api.derivation import Derivation
+
+Key = tuple[str, int]
+"""A regime, and the number of terms."""
+
+DEFAULT_TERMS = 2
+_GRID = 64
+_WINDOW, _WIDEST = (1e-3, 1e2), (1e-8, 1e3)
+
+
+class Validity:
+    """The actual errors of limiting forms at some inputs. Get one from `Derivation.validity`."""
+
+    def __init__(self, derivation: "Derivation", forms: Sequence[Form], inputs: Mapping[str, Any]) -> None:
+        for form in forms:
+            if not isinstance(form, Form):
+                raise InputError(f"validity compares forms, as `limit` returns them, not {quoted(form)}")
+        self._derivation = derivation
+        self._inputs = {name: as_array(name, value) for name, value in complete(inputs, derivation.parameters).items()}
+        exact = derivation.evaluate(**self._inputs).Sigma
+        self._forms = {(f.regime, len(f._expansion.terms)): f for f in forms or named_forms(derivation, DEFAULT_TERMS)}
+        self._errors = self._compared(self._inputs, exact)
+        self._solved = np.isfinite(exact)
+        kappa, eps, deps, beta = (self._inputs[name] for name in ("kappa", "eps", "deps", "beta"))
+        with np.errstate(all="ignore"):
+            sizes = (np.abs(2 * kappa * wave_root(eps - beta**2)), np.abs(2 * kappa * wave_root(deps)))
+        self._nu, self._xi = (np.broadcast_to(size, np.shape(exact)) for size in sizes)
+
+    @property
+    def errors(self) -> dict[Key, Any]:
+        """The relative error of Sigma for each (regime, terms). It is infinite where the form is singular."""
+        return dict(self._errors)
+
+    def holding(self, tolerance: float = 0.01) -> list[Key]:
+        """The forms that are within the tolerance at every point: the fewest terms first, then the most accurate."""
+        tolerance, worst = read_tolerance(tolerance), self._worst()
+        return sorted((key for key in worst if worst[key] <= tolerance), key=lambda key: (key[1], worst[key]))
+
+    def map(self, tolerance: float = 0.01) -> "Figure":
+        """Where each form is within the tolerance, over |ν| and |ξ₀|, with these inputs marked.
+
+        It varies kappa and |deps|. The other inputs, and the phase of deps, are those of the middle point.
+        """
+        from symoptics._plots.validity import draw_validity
+
+        tolerance = read_tolerance(tolerance)
+        usable = np.flatnonzero(self._solved & (self._nu > 0) & (self._xi > 0))
+        if not usable.size:
+            raise InputError("a map needs a point at which neither eta nor deps is zero")
+        middle = usable[len(usable) // 2]
+        point = {name: np.broadcast_to(array, self._nu.shape).flat[middle] for name, array in self._inputs.items()}
+        marks = self._nu.flat[usable], self._xi.flat[usable]
+        nu, xi = map(_axis, marks)
+        stretch = nu / self._nu.flat[middle]
+        point["kappa"] = point["kappa"] * stretch
+        point["deps"] = point["deps"] * (xi[:, None] / self._xi.flat[middle] / stretch) ** 2
+        errors = self._compared(point, self._derivation._evaluator.quietly(point).Sigma)
+        title = f"{self._derivation.name}, {self._derivation.polarization} polarization"
+        return draw_validity(nu, xi, errors, tolerance, marks, title)
+
+    def __repr__(self) -> str:
+        return self._text(None)
+
+    def _text(self, tolerance: float | None) -> str:
+        worst, count = self._worst(), int(self._solved.sum())
+        width = max(len(regime) for regime, _ in (*worst, ("regime", 0)))
+        heading = "error of Sigma" if count == 1 else "largest error"
+        lines = [f"{'regime':<{width}}  terms  {heading:>14}"]
+        if tolerance is not None:
+            lines[0] += f"  within {percent(tolerance)}"
+        for (regime, terms), error in worst.items():
+            lines.append(f"{regime:<{width}}  {terms:>5}  {percent(error):>14}")
+            if tolerance is not None:
+                held = int(np.sum(self._errors[regime, terms] <= tolerance))
+                lines[-1] += "  " + ("yes" if held == count else f"at {held} of {count} points" if held else "no")
+        sizes = (f"{name} = {_span(size[self._solved])}" for name, size in (("|nu|", self._nu), ("|xi_0|", self._xi)))
+        return "\n".join([", ".join(sizes), "", *lines])
+
+    def _worst(self) -> dict[Key, float]:
+        if not self._solved.any():
+            raise ComputationError("none of the points could be computed")
+        return {key: float(np.nanmax(error)) for key, error in self._errors.items()}
+
+    def _compared(self, inputs: Mapping[str, Any], exact: Any) -> dict[Key, Any]:
+        errors = {}
+        for key, form in self._forms.items():
+            Sigma = arrays.quietly(form._expansion.bare, inputs)[0].Sigma
+            with np.errstate(all="ignore"):
+                error = np.where(Sigma == exact, 0, np.abs(Sigma - exact) / np.abs(exact))
+            errors[key] = np.where(np.isfinite(exact) & np.isnan(error), np.inf, error)[()]
+        return errors
+
+
+def named_forms(derivation: "Derivation", terms: int) -> list[Form]:
+    """Those that exist for this profile, with up to so many terms."""
+    forms = []
+    for regime in REGIMES:
+        with suppress(InputError):
+            for count in range(1, terms + 1):
+                forms.append(derivation.limit(regime, count))
+    return forms
+
+
+def read_tolerance(tolerance: Any) -> float:
+    if isinstance(tolerance, bool) or not isinstance(tolerance, Real) or not 1e-10 <= float(tolerance) < 1:
+        raise InputError(f"the tolerance is a relative error from 1e-10 to below 1, not {quoted(tolerance)}")
+    return float(tolerance)
+
+
+def percent(fraction: float) -> str:
+    if not np.isfinite(fraction):
+        return "singular"
+    return f"{100 * fraction:.{3 if fraction >= 0.1 else 2}g}%" if 1e-6 <= fraction < 9.9 else f"{fraction:.1e}"
+
+
+def _span(values: Any) -> str:
+    return " to ".join(dict.fromkeys(f"{value:.3g}" for value in (values.min(), values.max())))
+
+
+def _axis(marks: Any) -> Any:
+    low, high = min(_WINDOW[0], marks.min() / 3), max(_WINDOW[1], marks.max() * 3)
+    return np.geomspace(max(low, _WIDEST[0]), min(high, _WIDEST[1]), _GRID)
