@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from symoptics._measured.measurement import Measurement
     from symoptics._solution.solution import Solution
     from symoptics._symbolic.steps import Steps
+    from symoptics._verification.comparison import Verification
 
 
 def derive(profile: str | sp.Expr, *, polarization: str = "s", absorption: str | None = None) -> "Derivation":
@@ -107,6 +108,21 @@ class Derivation:
         from symoptics._solution.reference import reference
 
         return reference(self._solution, exact_point(inputs, self.parameters, dps), dps)
+
+    def verify(
+        self, *, samples: int = 8, seed: int = 0, parameters: Mapping[str, Any] | None = None, progress: bool = True
+    ) -> "Verification":
+        """Compare `reference` and `evaluate` with an integration of Maxwell's system that shares nothing with them.
+
+        Half of the seeded samples are hard cases. Shape parameters that `parameters` does not fix are drawn at random.
+        """
+        from symoptics._base.progress import counter
+        from symoptics._verification.comparison import DIGITS, chosen_samples, compare
+
+        points = chosen_samples(self._profile, samples, seed, parameters or {})
+        closed_form = None if self.family == "numeric" else lambda inputs: self.reference(DIGITS, **inputs)
+        shown = counter(f"verifying {self.name}") if progress else None
+        return compare(self._profile, self._polarization, closed_form, self._evaluator.quietly, points, shown)
 
     def limit(self, regime: str | Mapping[str, Any], terms: int = 1) -> "Form":
         """The limiting form in a named regime, or under a scaling such as {"kappa": 1, "deps": -1}.

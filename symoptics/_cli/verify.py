@@ -1,0 +1,83 @@
+"""`symoptics verify`: the closed form and the compiled evaluator against an integration of Maxwell's system."""
+
+import csv
+import io
+import json
+import math
+from pathlib import Path
+from typing import Any
+
+import click
+
+from symoptics._base.errors import InputError, VerificationError, quoted
+from symoptics._cli.common import chosen_format, deliver, model_options, output_options
+from symoptics._cli.laboratory import assigned
+
+FORMATS = ("text", "json", "csv")
+
+
+@click.command("verify")
+@click.argument("profile", required=False)
+@model_options
+@click.option("--samples", type=int, default=8, show_default=True, help="Points for each profile; half are hard.")
+@click.option("--seed", type=int, default=0, show_default=True)
+@click.option("--set", "assignments", multiple=True, metavar="NAME=VALUE", help="Fix a shape parameter.")
+@output_options(*FORMATS)
+def command(
+    profile: str | None,
+    polarization: str,
+    absorption: str | None,
+    samples: int,
+    seed: int,
+    assignments: tuple[str, ...],
+    output: Path | None,
+    format_name: str | None,
+) -> None:
+    """Check a solution against Maxwell's equations, on seeded samples.
+
+    Without PROFILE, it checks each built-in profile. The exit status is 1 if a check fails.
+    """
+    format_name = chosen_format(format_name, output, FORMATS)
+    if profile is None and (assignments or absorption):
+        raise InputError("--set and --absorption need a PROFILE")
+    fixed = {name: _number(name, text) for name, text in assigned(assignments).items()}
+    from symoptics._api.derivation import derive
+    from symoptics._profiles.profile import NAMES
+
+    results = {}
+    for name in NAMES if profile is None else (profile,):
+        derivation = derive(name, polarization=polarization, absorption=absorption)
+        results[derivation.name] = derivation.verify(samples=samples, seed=seed, parameters=fixed, progress=True)
+    deliver(_written(results, polarization, format_name), output)
+    if failed := [name for name, result in results.items() if not result.passed]:
+        raise VerificationError(f"verification failed for {', '.join(failed)}")
+
+
+def _number(name: str, text: str) -> complex:
+    try:
+        return complex(text.replace(" ", "").replace("i", "j"))
+    except ValueError:
+        raise InputError(f"{name} must be a single number, not {quoted(text)}") from None
+
+
+def _written(results: dict[str, Any], polarization: str, format_name: str) -> str:
+    if format_name == "text":
+        return "\n".join(f"{name}, {polarization} polarization, {result!r}" for name, result in results.items())
+    rows = [
+        {"profile": name, "polarization": polarization, "route": entry.route, "passed": entry.passed}
+        | {"quantity": entry.quantity, "error": entry.error if math.isfinite(entry.error) else None}
+        | {"tolerance": entry.tolerance, "sample": entry.sample}
+        | {"inputs": {key: f"{value:.12g}" for key, value in entry.inputs.items()}}
+        for name, result in results.items()
+        for entry in result.worst
+    ]
+    if format_name == "json":
+        return json.dumps({"passed": all(results.values()), "worst": rows}, indent=2)
+    text = io.StringIO()
+    writer = csv.DictWriter(text, rows[0], lineterminator="\n")
+    writer.writeheader()
+    for row in rows:
+        # A spreadsheet would run a formula that begins with a sign; a space in front keeps it text.
+        profile = " " * row["profile"].startswith(("+", "-")) + row["profile"]
+        writer.writerow(row | {"profile": profile, "inputs": " ".join(map("=".join, row["inputs"].items()))})
+    return text.getvalue()

@@ -1,0 +1,116 @@
+"""The closed form and the compiled evaluator, each against the arbiter."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import mpmath as mp
+
+from symoptics._base.errors import InputError, quoted, unknown
+from symoptics._base.inputs import exact_point
+from symoptics._base.results import FIELDS, Coefficients
+from symoptics._profiles.profile import Profile
+from symoptics._verification.samples import HARD_COUNT, Sample, samples
+from symoptics._waves.arbiter import integrate
+
+MAX_SAMPLES = 1000
+DIGITS = 20
+_CLOSED_FORM_TOLERANCE = 1e-18
+_LARGEST_EXCUSE = 1e-7  # an ill-conditioned point is held to its own estimate, but only up to this
+
+Route = Callable[[Mapping[str, Any]], Coefficients]
+
+
+@dataclass(frozen=True)
+class Discrepancy:
+    """The relative error of one quantity, by one route, at one point."""
+
+    route: str
+    quantity: str
+    error: float
+    tolerance: float
+    sample: str
+    inputs: Mapping[str, Any]
+
+    @property
+    def passed(self) -> bool:
+        return self.error <= self.tolerance
+
+    def __str__(self) -> str:
+        inputs = ", ".join(f"{name}={value:.12g}" for name, value in self.inputs.items())
+        verdict = "allowed" if self.passed else "FAILED, allowed"
+        return f"{self.route}: {self.error:.1e} in {self.quantity} ({verdict} {self.tolerance:.1e}) at {self.sample}: {inputs}"
+
+
+@dataclass(frozen=True, repr=False)
+class Verification:
+    """What `verify` found."""
+
+    passed: bool
+    samples: int
+    worst: tuple[Discrepancy, ...]
+    """For each route, its worst failure, or else its largest error."""
+
+    def __bool__(self) -> bool:
+        return self.passed
+
+    def __repr__(self) -> str:
+        head = f"{'passed' if self.passed else 'FAILED'}: {self.samples} points, against Maxwell's system integrated in mpmath"
+        return "\n  ".join([head, *map(str, self.worst)])
+
+
+def relative_error(value: Any, expected: Any) -> float:
+    """Infinite for a NaN. Below the range of doubles, it is relative to the bottom of that range."""
+    with mp.workdps(DIGITS + 10):
+        error = float(abs(mp.mpc(value) - expected) / max(abs(expected), 1e-300))
+    return error if math.isfinite(error) else math.inf
+
+
+def chosen_samples(profile: Profile, count: int, seed: int, fixed: Mapping[str, Any]) -> list[Sample]:
+    """About half are hard."""
+    if type(count) is not int or not 1 <= count <= MAX_SAMPLES:
+        raise InputError(f"samples must be a whole number from 1 to {MAX_SAMPLES}, not {quoted(count)}")
+    if type(seed) is not int:
+        raise InputError(f"seed must be a whole number, not {quoted(seed)}")
+    for name in fixed:
+        if name not in profile.parameter_names:
+            raise unknown("shape parameter", name, profile.parameter_names)
+    exact = exact_point({"kappa": 1, "eps": 1, "deps": 1, **fixed}, list(fixed), DIGITS)
+    values = {name: complex(exact[name]) if exact[name].imag else float(exact[name].real) for name in fixed}
+    hard = min(count // 2, HARD_COUNT)
+    return samples(profile, count - hard, hard, seed, values)
+
+
+def compare(
+    profile: Profile,
+    polarization: str,
+    closed_form: Route | None,
+    evaluator: Route,
+    points: Sequence[Sample],
+    progress: Callable[[int, int], None] | None = None,
+) -> Verification:
+    found: dict[str, list[Discrepancy]] = {}
+
+    def note(route: str, sample: Sample, errors: Mapping[str, float], tolerance: float) -> None:
+        entries = (Discrepancy(route, *item, tolerance, sample.name, sample.inputs) for item in errors.items())
+        found.setdefault(route, []).extend(entries)
+
+    for done, sample in enumerate(points):
+        if progress:
+            progress(done, len(points))
+        truth = integrate(profile, polarization, exact_point(sample.inputs, profile.parameter_names, DIGITS), DIGITS)
+        if closed_form is not None:
+            note("closed form", sample, _errors(closed_form(sample.inputs), truth), _CLOSED_FORM_TOLERANCE)
+        fast = evaluator(sample.inputs)
+        errors, estimate = _errors(fast, truth), float(fast.error) if math.isfinite(fast.error) else 0.0
+        note("evaluator", sample, errors, max(sample.tolerance, min(estimate, _LARGEST_EXCUSE)))
+        note("error estimate", sample, {"Sigma": errors["Sigma"]}, estimate)
+    if progress:
+        progress(len(points), len(points))
+    worst = tuple(max(entries, key=lambda entry: (not entry.passed, entry.error)) for entries in found.values())
+    return Verification(all(entry.passed for entry in worst), len(points), worst)
+
+
+def _errors(result: Coefficients, truth: Coefficients) -> dict[str, float]:
+    return {name: relative_error(getattr(result, name), getattr(truth, name)) for name in FIELDS}
