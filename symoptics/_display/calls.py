@@ -106,9 +106,14 @@ def _indexed(printer: "Printer", node: sp.Indexed, flat: bool) -> Row:
 
 
 def _scheme(printer: "Printer", node: sp.Expr, flat: bool) -> Row:
-    rows = [[printer.code(entry) for entry in row] for row in node.rows]
-    rows[1].append(printer.code(node.args[0]))
-    return [Piece(printer.style.scheme(rows))]
+    """Riemann's P-symbol: an array, or if that cannot be had, its columns in a list."""
+    variable, *columns = node.args
+    cells = [[printer.code(entry) for entry in column] for column in columns] + [["", printer.code(variable), ""]]
+    widest = [Piece(max(column, key=printer.style.measure) + r"\quad ") for column in cells]
+    if not printer.style.stacks or not printer.fits(widest, 0.85):
+        return _applied(printer, glyph("P"), [*columns, [variable]])
+    body = r" \\ ".join(" & ".join(row).rstrip(" &") for row in zip(*cells, strict=True))
+    return [Piece(rf"P\begin{{Bmatrix}} {body} \end{{Bmatrix}}")]
 
 
 _WRITERS: dict[str, Callable[["Printer", Any, bool], Row]] = {

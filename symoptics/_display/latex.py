@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 
@@ -31,6 +31,10 @@ class Lines:
     first: str
     rest: Sequence[str]
 
+    @property
+    def right_width(self) -> float:
+        return max([width(self.first), *(_INDENT + width(line) for line in self.rest)])
+
     def aligned(self) -> list[str]:
         return [f"{self.left} &{self.first}".strip(), *map(_continued, self.rest)]
 
@@ -38,26 +42,37 @@ class Lines:
 class Typesetter:
     def __init__(self, narrow: bool = False, glyphs: Mapping[str, Glyph] | None = None) -> None:
         self.room = (NARROW if narrow else NORMAL) - _NUMBER
-        self._printer = Printer(Latex(), glyphs, self.room - _INDENT)
+        self._printers = [Printer(Latex(), glyphs, share * (self.room - _INDENT)) for share in (1, 0.7, 0.4)]
 
     def inline(self, expression: sp.Basic) -> str:
         """TeX may break it at a sign unless it is short, and between factors if it is long."""
-        row = self._printer.formula(expression, flat=True)
+        row = self._printers[0].formula(expression, flat=True)
         code = joined(row)
         if width(code) > self.room / 2:
             code = "".join(r"\allowbreak " * (piece.cost is not None) + piece.code for piece in row)
         return f"${{{code}}}$" if width(code) < _SHORT_FORMULA and any(piece.cost for piece in row) else f"${code}$"
 
     def lines(self, expression: sp.Basic) -> Lines:
-        row = self._printer.formula(expression)
+        """If brackets and signs push a wide fraction into the margin, it is tried again with narrower ones."""
+        for printer in self._printers:
+            lines = self._broken(printer.formula(expression))
+            if self._inside_margin(lines):
+                break
+        return lines
+
+    def _inside_margin(self, lines: Lines) -> bool:
+        """A line may take the room of the equation's number, which amsmath then sets below it."""
+        return width(lines.left) + lines.right_width + width(",") <= self.room + _NUMBER
+
+    def _broken(self, row: Row) -> Lines:
         left, right = _sides(row)
         if width(joined(row)) <= self.room:
             return Lines(joined(left), joined(right), ())
         room = self.room - width(joined(left))
         first, *rest = broken(right, width, room, room - _INDENT)
-        # A line may take the room of the equation's number, which amsmath then sets below it.
-        if width(joined(left)) <= _SHORT_SIDE and max(map(width, (first, *rest))) + _INDENT <= room + _NUMBER:
-            return Lines(joined(left), first, rest)
+        lines = Lines(joined(left), first, rest)
+        if width(lines.left) <= _SHORT_SIDE and self._inside_margin(lines):
+            return lines
         first, *rest = broken(row, width, self.room, self.room - _INDENT)
         return Lines("", first, rest)
 
@@ -84,7 +99,7 @@ class Typesetter:
 
     def _align(self, laid: Sequence[tuple[Lines, str]]) -> bool:
         left = max(width(lines.left) for lines, _ in laid)
-        right = max(max([width(lines.first), *(_INDENT + width(line) for line in lines.rest)]) for lines, _ in laid)
+        right = max(lines.right_width for lines, _ in laid)
         return len(laid) > 1 and left <= _SHORT_SIDE and left + right <= self.room
 
 
@@ -95,24 +110,15 @@ def formula(expression: sp.Basic, narrow: bool = False) -> str:
 
 def fragment(article: Article, narrow: bool = False) -> str:
     """Headings, prose and numbered, labelled equations, to put into a paper."""
-    typesetter, used = Typesetter(narrow, article.glyphs()), Counter[str]()
-
-    def label(expression: sp.Basic, topic: str) -> str:
-        left = expression.lhs if isinstance(expression, sp.Eq) else None
-        name = left.name if isinstance(left, sp.Symbol | AppliedUndef) else topic.lower()
-        name = slug(name.replace("_+", "_plus").replace("_-", "_minus")) or "equation"
-        used[name] += 1
-        return f"eq:{article.label}:{name}" + (f":{used[name]}" if used[name] > 1 else "")
-
+    typesetter, labels = Typesetter(narrow, article.glyphs()), _labels(article)
     parts = []
     for block, after in zip(article.blocks, [*article.blocks[1:], None], strict=True):
         if isinstance(block, Heading):
             parts.append(f"\n\\subsection*{{{escaped(block.text)}}}")
         elif isinstance(block, Display):
-            labels = [label(part, block.topic) for part in block.formulas]
-            parts.append(typesetter.numbered(block.formulas, labels, _ending(after)))
+            parts.append(typesetter.numbered(block.formulas, [next(labels) for _ in block.formulas], _ending(after)))
         elif isinstance(block, Items):
-            items = (rf"  \item {item.written(escaped, typesetter.inline, typed)}" for item in block.items)
+            items = (rf"  \item[$\bullet$] {item.written(escaped, typesetter.inline, typed)}" for item in block.items)
             parts += [r"\begin{itemize}\setlength{\itemsep}{0pt}\setlength{\parskip}{0pt}", *items, r"\end{itemize}"]
         else:
             parts.append(block.written(escaped, typesetter.inline, typed) + "\n" * isinstance(after, Paragraph))
@@ -153,6 +159,22 @@ def markdown(article: Article) -> str:
         else:
             parts.append(f"#### {_plain(block.text)}" if isinstance(block, Heading) else prose(block))
     return "\n\n".join(parts)
+
+
+def _labels(article: Article) -> Iterator[str]:
+    """Of several equations with one name the last, which is the result, goes without a number."""
+
+    def named(expression: sp.Basic, topic: str) -> str:
+        left = expression.lhs if isinstance(expression, sp.Eq) else None
+        name = left.name if isinstance(left, sp.Symbol | AppliedUndef) else topic.lower()
+        return slug(name.replace("_+", "_plus").replace("_-", "_minus")) or "equation"
+
+    displays = (block for block in article.blocks if isinstance(block, Display))
+    names = [named(part, block.topic) for block in displays for part in block.formulas]
+    total, seen = Counter(names), Counter[str]()
+    for name in names:
+        seen[name] += 1
+        yield f"eq:{article.label}:{name}" + (f":{seen[name]}" if seen[name] < total[name] else "")
 
 
 def _ending(after: Block | None) -> str:

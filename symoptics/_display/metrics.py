@@ -4,11 +4,13 @@ import re
 import string
 from collections.abc import Iterator
 from functools import lru_cache
+from itertools import zip_longest
 
 BUILT_IN = ("ln", "exp", "sin", "cos", "sinh", "cosh", "tanh", "coth", "arctan")
 """The functions that LaTeX has a command for."""
 
 _TOKEN = re.compile(r"\\[A-Za-z]+|\\.|\S")
+_ARRAY = re.compile(r"\\begin\{Bmatrix\}(.*?)\\end\{Bmatrix\}")
 _ITALIC = (
     "53 43 43 52 47 60 51 58 34 47 55 32 88 60 48 50 48 48 47 36 57 52 74 57 53 51 "
     "75 81 79 86 80 78 79 91 52 65 92 68 108 91 79 78 79 77 67 72 79 81 108 91 80 75"
@@ -22,7 +24,7 @@ _WIDTHS = {
     **dict.fromkeys((",", ";", "(", ")", r"\epsilon", r"\_"), 0.42),
     **dict.fromkeys(("[", "]", "|", "'", ".", "!", r"\lvert", r"\rvert"), 0.29),
     **dict.fromkeys((r"\nu", r"\xi", r"\eta", r"\zeta", r"\theta", r"\varrho", r"\{", r"\}"), 0.55),
-    **dict.fromkeys((r"\infty", r"\quad"), 1.0),
+    **dict.fromkeys((r"\infty", r"\quad", r"\ldots"), 1.2),
     **dict.fromkeys((r"\bigl", r"\bigr"), 0.15),
     **dict.fromkeys((r"\Bigl", r"\Bigr"), 0.25),
     **dict.fromkeys((r"\biggl", r"\biggr", r"\left", r"\right"), 0.33),
@@ -37,7 +39,12 @@ _SCRIPT = 0.82  # smaller letters are relatively wider
 @lru_cache(maxsize=4096)
 def width(code: str) -> float:
     """Slightly too large, if anything."""
-    return _group(iter(_TOKEN.findall(code)))
+    return _group(iter(_TOKEN.findall(_ARRAY.sub(_widest_row, code))))
+
+
+def _widest_row(array: re.Match[str]) -> str:
+    rows = (row.split("&") for row in array[1].split("\\\\"))
+    return "".join(max(column, key=width) + r"\quad " for column in zip_longest(*rows, fillvalue="")) + r"\quad "
 
 
 def _group(tokens: Iterator[str]) -> float:

@@ -1,6 +1,7 @@
 """From a SymPy expression to a row of pieces. It arranges the expression, and never changes its value."""
 
 import math
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise
@@ -12,7 +13,18 @@ from symoptics._display import order
 from symoptics._display.calls import call
 from symoptics._display.glyphs import Glyph, glyph
 from symoptics._display.order import ROOTS, Chain, Factor, Much, Series
-from symoptics._display.rows import AT_COMMA, AT_FACTOR, AT_RELATION, AT_SIGN, Piece, Row, deeper, joined, whole
+from symoptics._display.rows import (
+    AT_COMMA,
+    AT_FACTOR,
+    AT_RELATION,
+    AT_SIGN,
+    IN_WORD,
+    Piece,
+    Row,
+    deeper,
+    joined,
+    whole,
+)
 from symoptics._display.styles import Text
 
 PLUS, MINUS, TIMES = Glyph("+", "+"), Glyph("−", "-"), Glyph("× ", r"\times ")
@@ -25,6 +37,7 @@ _CONSTANTS = {
     sp.oo: Glyph("∞", r"\infty"),
     sp.EulerGamma: Glyph("γ_E", r"\gamma_{\mathrm{E}}"),
 }
+_DOTS = Glyph("…", r"\ldots ")
 _FIELDS = ("U", "V")
 _SMALL_SUM = 5  # operations in a sum that may keep slashes, inside a stacked fraction
 
@@ -35,6 +48,7 @@ class Printer:
     def __init__(self, style: Text, glyphs: Mapping[str, Glyph] | None = None, limit: float = math.inf) -> None:
         self.style, self.limit, self._glyphs = style, limit, glyphs or {}
         self._unknown: sp.Expr | None = None
+        self._rows: dict[tuple[sp.Expr, bool, sp.Expr | None], Row] = {}
 
     def formula(self, expression: sp.Basic, flat: bool = False) -> Row:
         """With `flat`, fractions are written with a slash."""
@@ -51,6 +65,15 @@ class Printer:
         return row
 
     def row(self, expression: sp.Expr, flat: bool) -> Row:
+        """Remembered, since a part that is tried in two layouts at each level of nesting would take for ever."""
+        key = expression, flat, self._unknown
+        if key not in self._rows:
+            self._rows[key] = self._sum(expression, flat)
+        return list(self._rows[key])
+
+    def _sum(self, expression: sp.Expr, flat: bool) -> Row:
+        if type(expression).__name__ == "Lossy":
+            return [*self.row(expression.args[0], flat), Piece(" + i0")]
         parts = order.terms(expression, self._unknown) if _is_sum(expression) else [expression]
         row: Row = []
         for index, term in enumerate(parts):
@@ -163,17 +186,23 @@ class Printer:
         return [*row[:-1], replace(row[-1], code=row[-1].code + raised)]
 
     def _operand(self, base: sp.Expr, flat: bool) -> Row:
-        if type(base).__name__ == "Lossy":
-            return self.style.bracketed([*self.row(base.args[0], flat), Piece(" + i0")])
         if _is_compound(base):
             return self.style.bracketed(self.row(base, flat))
         if base.is_Symbol and not isinstance(base, sp.Indexed):
-            return [Piece(self.style.of(self._glyphs.get(base.name) or glyph(base.name)))]
+            return self._word(self.style.of(self._glyphs.get(base.name) or glyph(base.name)))
         if base.is_Atom and not isinstance(base, sp.Indexed):
-            return [Piece(self.style.of(_CONSTANTS[base]) if base in _CONSTANTS else self._number(base))]
+            return self._word(self.style.of(_CONSTANTS[base]) if base in _CONSTANTS else self._number(base))
         if self._is_unknown(base):
             return self._differentiated(base, flat)
         return call(self, base, flat)
+
+    def _word(self, code: str) -> Row:
+        """A name or a number. One that would fill a line may run on to the next, after dots."""
+        match = re.fullmatch(r"(\\math\w\w\{)?((?:\w|\\_)+)(\}?)", code)
+        if match is None or self.fits([Piece(code)], 0.8):
+            return [Piece(code)]
+        first, *rest = (f"{match[1] or ''}{part}{match[3]}" for part in re.findall(r"(?:\\_|\w){1,8}", match[2]))
+        return [Piece(first), *(Piece(part, IN_WORD, self.style.of(_DOTS)) for part in rest)]
 
     def _number(self, number: sp.Expr) -> str:
         digits, _, power = (f"{float(number):.15g}" if number.is_Float else str(number)).partition("e")

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from itertools import accumulate
 
 # What it costs to start a line at each kind of place. One line more costs 10.
-AT_RELATION, AT_SIGN, AT_COMMA, AT_FACTOR = 0, 1, 3, 7
+AT_RELATION, AT_SIGN, AT_COMMA, AT_FACTOR, IN_WORD = 0, 1, 3, 7, 60
 _INSIDE_BRACKETS, _INSIDE_SMALL_ONES = 8, 20
 _LINE, _OVERFLOW = 10, 1000
 
@@ -47,7 +47,7 @@ def broken(row: Row, measure: Callable[[str], float], first: float, later: float
     starts = [0, *(index for index, piece in enumerate(row) if index and piece.cost is not None), len(row)]
     best = [(0.0, 0)]
     for stop in range(1, len(starts)):
-        options = []
+        options: list[tuple[float, int]] = []
         for start in reversed(range(stop)):
             head = row[starts[start]]
             used = edges[starts[stop]] - edges[starts[start]] + (measure(head.lead) if start else 0)

@@ -54,10 +54,6 @@ class Text:
     def root(self, row: Row, simple: bool) -> Row:
         return whole("√" + joined(row if simple else self.bracketed(row)))
 
-    def scheme(self, rows: list[list[str]]) -> str:
-        columns = (f"{point}: {first}, {second}" for point, first, second in zip(*rows, strict=False))
-        return f"P{{{'; '.join(columns)}; {rows[1][-1]}}}"
-
 
 class Latex(Text):
     """Brackets have fixed sizes, so that a line may break inside them. They run ( [ { from the inside out."""
@@ -101,7 +97,3 @@ class Latex(Text):
 
     def root(self, row: Row, simple: bool) -> Row:
         return whole(rf"\sqrt{{{joined(row)}}}", row)
-
-    def scheme(self, rows: list[list[str]]) -> str:
-        body = r" \\ ".join(" & ".join(row) for row in rows)
-        return rf"P\begin{{Bmatrix}} {body} \end{{Bmatrix}}"

@@ -115,7 +115,7 @@ def reduce_to_standard(family: str, analysis: Analysis, envelope: Envelope, note
                 if factor == 1
                 else "Scaling the variable and dividing out the behaviour at the singular points"
             )
-            + f" gives {standard.title}.",
+            + f" leads to {standard.title}.",
             (*notebook.new_definitions(), second_order(f, show(standard.P), show(standard.Q))),
             substitution=(equation(zeta, show(scale * y)), equation(envelope.w, show(factor) * f)),
             check="the substitution put into the envelope's equation, less the standard form",

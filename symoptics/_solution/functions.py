@@ -73,7 +73,8 @@ def _function(key: Key, order: int) -> type[EnvelopeFunction]:
         return +_values(key, tuple(map(mp.mpmathify, arguments)), mp.mp.prec)[order]
 
     members = {"key": key, "order": order, "_imp_": staticmethod(value)}
-    return type(EnvelopeFunction)(("w", "w_prime")[order], (EnvelopeFunction,), members)
+    metaclass: Any = type(EnvelopeFunction)
+    return metaclass(("w", "w_prime")[order], (EnvelopeFunction,), members)
 
 
 @cache

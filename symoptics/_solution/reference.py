@@ -87,7 +87,8 @@ def _settled(solution: Solution, compute: Callable[[], dict[sp.Expr, Any]], poin
 
     found, changes = settled(fields, _bits(dps), guard_bits(point))
     with mp.workprec(_bits(dps)):
-        return Coefficients(*(+value for value in found), max(+changes[0], +mp.eps))
+        rounded = {name: +value for name, value in zip(FIELDS, found, strict=True)}
+        return Coefficients(**rounded, error=max(+changes[0], +mp.eps))
 
 
 def _bits(dps: int) -> int:

@@ -141,10 +141,10 @@ class HeunDerivative(sp.Function):
 
 
 def _taking(count: int) -> type[_Heun]:
-    return HeunG if count in HeunG.nargs else HeunC
+    return HeunG if count == sum(HeunG.groups) else HeunC
 
 
-def _value(function: type[_Heun], order: int, arguments: tuple[Any, ...]) -> Any:
+def _value(function: Any, order: int, arguments: tuple[Any, ...]) -> Any:
     numbers = tuple(mp.mpmathify(argument) for argument in arguments)
     if not all(mp.isfinite(number) for number in numbers):
         return mp.nan
@@ -152,7 +152,7 @@ def _value(function: type[_Heun], order: int, arguments: tuple[Any, ...]) -> Any
 
 
 @lru_cache(maxsize=16)  # a function and its slope come from one continuation
-def _derivatives(function: type[_Heun], order: int, arguments: tuple[Any, ...], bits: int) -> Any:
+def _derivatives(function: Any, order: int, arguments: tuple[Any, ...], bits: int) -> Any:
     *parameters, z = arguments
     singularities = [Singularity(mp.mpmathify(point)) for point in function.singular_points(*parameters)]
 

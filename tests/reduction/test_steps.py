@@ -1,0 +1,89 @@
+from dataclasses import replace
+
+import pytest
+import sympy as sp
+
+import symoptics as so
+from symoptics._base.errors import VerificationError
+from symoptics._profiles.profile import make_profile
+from symoptics._reduction import bessel, envelope, series, standard
+from symoptics._solution import solution
+
+
+@pytest.mark.parametrize(
+    ("profile", "s", "p"),
+    [
+        ("exp(-x/4)", "bessel", "confluent_heun"),
+        ("u**2", "bessel", "confluent_heun"),
+        ("u*(1-g*u)", "whittaker", "series"),
+        ("1-tanh(x-g)", "hypergeometric", "heun"),
+        ("1/cosh(x/g)**2", "hypergeometric", "series"),
+        ("sech(x)", "heun", "series"),
+        ("u*(1+h*u)/(1+g*u)", "confluent_heun", "series"),
+        ("u/(1+g*u)**3", "series", "series"),
+        ("exp(-x**2)", "numeric", "numeric"),
+    ],
+)
+def test_the_family_follows_from_the_singular_points(profile, s, p):
+    assert (so.derive(profile).family, so.derive(profile, polarization="p").family) == (s, p)
+
+
+@pytest.mark.parametrize("profile", ["exponential", "saturable", "tpa", "combined", "u/(1+g*u)**3"])
+def test_every_step_but_a_premise_has_a_residual(profile):
+    for step in so.derive(profile).steps:
+        assert step.residuals or step.title == "Profile"
+        assert step.checked
+
+
+def fails(step, profile, polarization="s"):
+    with pytest.raises(VerificationError, match=step):
+        solution.solve(make_profile(profile), polarization)
+    return True
+
+
+def corrupt(monkeypatch, module, name, change):
+    original = getattr(module, name)
+    monkeypatch.setattr(module, name, lambda *arguments: change(original(*arguments)))
+
+
+@pytest.mark.parametrize("polarization", ["s", "p"])
+def test_a_wrong_sign_in_the_envelopes_equation_fails(monkeypatch, polarization):
+    corrupt(monkeypatch, envelope, "coefficients", lambda pair: (pair[0], -pair[1]))
+    assert fails("Change of variable", "saturable", polarization)
+
+
+def test_a_wrong_scale_of_bessels_variable_fails(monkeypatch):
+    corrupt(monkeypatch, bessel, "coefficients", lambda pair: (pair[0], 2 * pair[1]))
+    assert fails("Standard form", "exponential")
+
+
+@pytest.mark.parametrize("profile", ["u*(1-g*u)", "combined", "u*(1+h*u)/(1+g*u)"])
+def test_a_wrong_accessory_parameter_fails(monkeypatch, profile):
+    corrupt(monkeypatch, standard, "_local", lambda local: replace(local, accessory=-local.accessory))
+    assert fails("Standard form", profile)
+
+
+def test_a_wrong_exponent_fails(monkeypatch):
+    corrupt(monkeypatch, standard, "_local", lambda local: replace(local, gamma=2 - local.gamma))
+    assert fails("Standard form", "tpa")
+
+
+def test_a_wrong_special_function_fails(monkeypatch):
+    monkeypatch.setattr(standard, "HeunG", lambda a, q, *rest: so.HeunG(a, -q, *rest))
+    assert fails("Forward wave", "combined")
+
+
+def test_a_wrong_recurrence_fails(monkeypatch):
+    corrupt(monkeypatch, series, "_weight", lambda weight: weight + 1)
+    assert fails("Forward wave", "u/(1+g*u)**3")
+
+
+def test_a_wrong_coefficient_fails(monkeypatch):
+    corrupt(monkeypatch, solution, "coefficients", lambda results: results | {"Sigma": -results["Sigma"]})
+    assert fails("Optical coefficients", "saturable", "p")
+
+
+def test_named_quantities_give_way_to_the_users_names():
+    d = so.derive("u*(1+nu*u)/((1+a*u)*(1+q*u))")
+    assert not set(d.definitions) & set(sp.symbols("a nu q"))
+    assert set(sp.symbols("atilde nutilde qtilde")) <= set(d.definitions)
