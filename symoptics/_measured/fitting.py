@@ -14,14 +14,14 @@ from symoptics._lab.excitation import SCALES, surface_gain
 from symoptics._measured.convention import warn_if_conjugated
 from symoptics._measured.inversion import flattened, require_measurement
 from symoptics._measured.measurement import Measurement
-from symoptics._measured.projection import Problem, Trial
+from symoptics._measured.projection import Problem
 from symoptics._measured.roots import Array
 from symoptics._measured.scales import fluence_ratios
-from symoptics._measured.search import real_parts, search
+from symoptics._measured.search import search
+from symoptics._measured.standard_errors import VAGUE, standard_errors
 
 MAX_ROWS = 20_000
 FLUENCE_UNIT = "mJ/cm^2"
-_DISTINCT = 9  # the rise of χ² that tells a value from "no effect": three standard deviations
 _UNLIKELY = 1e-4
 _LEAST_SCATTER = 1e-13  # rounding, for data that have no noise
 
@@ -31,6 +31,7 @@ class Estimate:
     value: float
     """Infinite if the best fit has none of the effect."""
     stderr: float
+    """Infinite if the data are also consistent with an end of the range that is searched."""
     unit: str
     determined: bool
     """If false, the data do not fix the value, and its standard error is no guide."""
@@ -98,10 +99,10 @@ def fit_series(
     scatter = float(np.sqrt(np.sum(abs(misfit) ** 2) / freedom))
     weighted = measurement.uncertainty is not None
     variance = 1.0 if weighted else max(scatter, _LEAST_SCATTER) ** 2
-    deviations, chi_F_stderr = _standard_errors(problem, best, variance)
+    stderr, chi_F_stderr = standard_errors(problem, best, rivals, variance)
     estimates = {
-        scale: _estimate(rows["fluence"].max(), coordinate, deviation, (rival - best.cost) / variance)
-        for scale, coordinate, deviation, rival in zip(free, best.coordinates, deviations, rivals, strict=True)
+        scale: Estimate(float(value), float(error), FLUENCE_UNIT, bool(error < VAGUE * value))
+        for scale, value, error in zip(free, problem.fluences(best.coordinates), stderr, strict=True)
     }
     frequency = np.unique(measurement.frequency[np.isfinite(measurement.frequency)])
     fitted = np.isin(frequency, problem.frequency)
@@ -150,25 +151,6 @@ def _require_computable(derivation: Derivation, inputs: Mapping[str, Array]) -> 
     """A point on its own raises an error that says what is wrong with it."""
     for row in np.flatnonzero(np.isnan(derivation._evaluator.quietly({**inputs, "deps": 1e-6}).r))[:1]:
         derivation.evaluate(deps=1e-6, **{name: values[row] for name, values in inputs.items()})
-
-
-@np.errstate(all="ignore")
-def _standard_errors(problem: Problem, best: Trial, variance: float) -> tuple[Array, Array]:
-    """Of the coordinates and of χ_F, from the covariance of all parameters together."""
-    of_residuals, of_chi_F = problem.derivatives(best)
-    _, sizes, directions = np.linalg.svd(real_parts(of_residuals), full_matrices=False)
-    root = directions.T / np.maximum(sizes, 1e-100)  # the covariance of the coordinates is root @ root.T
-    own, carried = 1 / problem.weights(best), of_chi_F @ root
-    real, imaginary = (np.sqrt(variance * (own + np.sum(part**2, axis=1))) for part in (carried.real, carried.imag))
-    return np.sqrt(variance * np.sum(root**2, axis=1)), real + 1j * imaginary
-
-
-def _estimate(highest: float, coordinate: float, deviation: float, rise: float) -> Estimate:
-    ratio = np.expm1(coordinate)
-    if ratio < 1e-9:
-        return Estimate(np.inf, np.inf, FLUENCE_UNIT, False)
-    value, relative = highest / ratio, deviation * (1 + ratio) / ratio
-    return Estimate(float(value), float(value * relative), FLUENCE_UNIT, bool(rise > _DISTINCT and relative < 0.5))
 
 
 def _spread_out(values: Array, places: Array) -> Array:

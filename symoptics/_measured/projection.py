@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 
 _MAX_STEPS = 40
 _DIFFERENCE = 1e-6
+_ABSENT = 1e-9
 
 
 @dataclass(frozen=True)
@@ -52,11 +53,17 @@ class Problem:
         self._derivation, self._inputs, self._measured, self._free = derivation, inputs, measured, free
         self._fluence, self._ratio, self._uncertainty = rows["fluence"], rows["ratio"], rows["uncertainty"]
         self.frequency, self._group = np.unique(rows["frequency"], return_inverse=True)
+        self.highest = float(self._fluence.max())
         self._linear = permittivity(self._fluence * S_PER_CM, rows["frequency"] * THZ)
+
+    def fluences(self, coordinates: Array) -> Array:
+        """The characteristic fluences; infinite for an effect that is absent."""
+        ratios = np.expm1(coordinates)
+        return np.where(ratios > _ABSENT, self.highest / np.maximum(ratios, _ABSENT), np.inf)
 
     def parameters(self, coordinates: Array) -> dict[str, Array]:
         """The free shape parameters of each row."""
-        share = self._fluence / self._fluence.max()
+        share = self._fluence / self.highest
         return {name: share * np.expm1(value) for name, value in zip(self._free, coordinates, strict=True)}
 
     @np.errstate(all="ignore")

@@ -17,27 +17,27 @@ _STARTS = 3
 _MAX_TRIALS = 100
 
 
-def search(problem: Problem, count: int) -> tuple[Trial, list[float]]:
-    """The best trial, and for each coordinate the least χ² that is found with it held at either of its bounds."""
+def search(problem: Problem, count: int) -> tuple[Trial, list[Trial]]:
+    """The best trial, and its rivals: the other minima, and the best with each coordinate held at each bound."""
     scan = [problem.solve(np.array(point)) for point in itertools.product(_GRID, repeat=count)]
     starts = sorted((trial for trial in scan if np.isfinite(trial.cost)), key=_cost)[:_STARTS]
     if not starts:
         raise ComputationError("the model could not be computed at any of the trial fluences")
-    best = min((_refined(problem, start, range(count)) for start in starts), key=_cost)
-    rivals = [min((_at_bound(problem, best, i, bound) for bound in (0, LARGEST)), key=_cost) for i in range(count)]
-    for rival in rivals:
-        if rival.cost < best.cost:
-            best = min(rival, _refined(problem, rival, range(count)), key=_cost)
-    return best, [rival.cost for rival in rivals]
+    rivals = [_refined(problem, start, range(count)) for start in starts]
+    best = min(rivals, key=_cost)
+    rivals += [held_at(problem, best, i, bound) for i in range(count) for bound in (0, LARGEST)]
+    lowest = min(rivals, key=_cost)
+    return (best if lowest is best else _refined(problem, lowest, range(count))), rivals
 
 
 def _cost(trial: Trial) -> float:
     return trial.cost
 
 
-def _at_bound(problem: Problem, best: Trial, held: int, bound: float) -> Trial:
-    coordinates = best.coordinates.copy()
-    coordinates[held] = bound
+def held_at(problem: Problem, near: Trial, held: int, value: float) -> Trial:
+    """The best trial that has this value for one coordinate."""
+    coordinates = near.coordinates.copy()
+    coordinates[held] = value
     return _refined(problem, problem.solve(coordinates), [i for i in range(len(coordinates)) if i != held])
 
 

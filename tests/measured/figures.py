@@ -1,4 +1,4 @@
-"""Print the measured figures of docs/measured-data.md. It is not a test, and takes about a minute."""
+"""Print the measured figures of docs/measured-data.md. It is not a test, and takes a few minutes."""
 
 import timeit
 import warnings
@@ -42,7 +42,7 @@ def timing():
 def coverage():
     def report(name, scores):
         print(
-            f"{name}: {np.mean(np.abs(scores) < 1):.1%} within one error bar, {np.mean(np.abs(scores) < 2):.1%} within two"
+            f"{name}: {np.mean(np.abs(scores) < 1):.1%} within one, {np.mean(np.abs(scores) < 2):.1%} within two error bars"
         )
 
     m = so.read_measurement(noisy(table(fluences=[15], count=20_000, F_sat=F_SAT), 0), **SAMPLE)

@@ -65,7 +65,8 @@ def test_a_characteristic_fluence_sets_the_ratio(say):
     series = rows(say("invert", *FIT[1:], "--F-sat", "1.5 mJ/cm^2", "--format", "csv")[0])
     frequency, F = (np.array([float(row[k]) for row in series]) for k in ("frequency (THz)", "fluence (mJ/cm^2)"))
     bars = np.array([float(row["delta_sigma_uncertainty (S/cm)"]) for row in series])
-    assert (abs(values(series) - chi_F(frequency) * F / (1 + F / F_SAT)) < 4 * bars).all()
+    scores = ((values(series) - chi_F(frequency) * F / (1 + F / F_SAT)) / bars).view(float)
+    assert np.mean(scores**2) == pytest.approx(1, abs=0.3)  # three standard deviations, for 200 scores
 
 
 def test_what_evaluate_writes_can_be_inverted(say):

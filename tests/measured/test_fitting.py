@@ -68,6 +68,14 @@ def test_error_bars_cover_the_truth_as_often_as_they_claim():
     assert np.mean([r.reduced_chi_squared for r in results]) == pytest.approx(1, abs=0.07)
 
 
+def test_the_error_is_widened_where_chi_squared_is_no_parabola():
+    columns = noisy(table(count=4, F_sat=60), 0, 1.3e-3)
+    best = fit("saturable", columns)
+    far = fit("saturable", columns, F_sat=(best.F_sat.value + 4.8 * best.F_sat.stderr, "mJ/cm^2"))
+    assert best.F_sat.determined
+    assert 9 < (far.scatter**2 * far.degrees_of_freedom - best.scatter**2 * best.degrees_of_freedom) / 1.3e-3**2 < 13
+
+
 def test_without_uncertainties_the_errors_come_from_the_scatter():
     columns = noisy(table(F_sat=F_SAT), 0)
     weighted = fit("saturable", columns)

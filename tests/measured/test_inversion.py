@@ -62,8 +62,8 @@ def test_the_exponential_overstates_a_saturated_photoconductivity():
 @pytest.mark.parametrize("polarization", ["s", "p"])
 @pytest.mark.parametrize("field", ["r", "t_far"])
 def test_tinkham_is_the_thin_film_limit(polarization, field):
-    d, kappa = so.derive("exponential", polarization=polarization), np.array([1e-4, 1e-5])
-    inputs = {"kappa": kappa, "eps": 9 + 2j, "n1": 1.5, "beta": 0.8}
+    d, kappa = so.derive("saturable", polarization=polarization), np.array([1e-4, 1e-5])
+    inputs = {"kappa": kappa, "eps": 9 + 2j, "n1": 1.5, "beta": 0.8, "f_sat": 0}
     data = {field: getattr(d.evaluate(**inputs, deps=(2j - 1) / kappa), field)}
     result = d.invert(**data, **inputs, frequency="1 THz")
     errors = abs(result.delta_sigma_tinkham / result.delta_sigma - 1)
