@@ -13,10 +13,13 @@ from symoptics._profiles.profile import Profile, make_profile
 from symoptics._waves.maxwell import POLARIZATIONS
 
 if TYPE_CHECKING:
+    from os import PathLike
+
     from symoptics._display.report import Report
     from symoptics._api.form import Form
     from symoptics._api.validity import Validity
     from symoptics._evaluation.evaluator import Evaluator
+    from symoptics._export.exporter import Export
     from symoptics._measured.inversion import Inversion
     from symoptics._measured.measurement import Measurement
     from symoptics._solution.solution import Solution
@@ -179,6 +182,18 @@ class Derivation:
         default otherwise) or "document". `notation` may be "laboratory". `narrow` breaks lines for two columns.
         """
         return self._report.latex(quantity, layout, notation, narrow)
+
+    def export(
+        self, language: str, folder: "str | PathLike[str]", *, name: str | None = None, force: bool = False
+    ) -> "Export":
+        """Write a stand-alone function in "python", "c", "fortran" or "matlab", with a self-test and a report.
+
+        It is first run against mpmath: if it fails, nothing is written, and if the toolchain is missing, a warning says
+        so. Only with `force` is a file overwritten that symoptics did not write, or that was edited.
+        """
+        from symoptics._api.export import export_derivation
+
+        return export_derivation(self, language, folder, name, force)
 
     def __str__(self) -> str:
         return self._report.text()
