@@ -11,6 +11,7 @@ from symoptics._display.glyphs import Glyph, spelled_out
 from symoptics._display.order import Much
 from symoptics._symbolic.notation import rewrite, substitution
 from symoptics._symbolic.steps import Step, equation
+from symoptics._symbolic.symbols import f_sat, f_tpa
 
 
 @dataclass(frozen=True)
@@ -73,7 +74,7 @@ class Article:
         def rewritten(part: sp.Basic) -> sp.Basic:
             if isinstance(part, Much):
                 return Much(rewritten(part.args[0]))
-            return part if _connects(part, rule) else rewrite(part, notation, self.parameters)
+            return part if _connects(part, rule) else rewrite(_with_ratios_inverted(part), notation, self.parameters)
 
         def reworded(paragraph: Paragraph) -> Paragraph:
             return replace(paragraph, inline=tuple(p if isinstance(p, str) else rewritten(p) for p in paragraph.inline))
@@ -91,6 +92,19 @@ class Article:
 def _connects(part: sp.Basic, rule: Mapping[sp.Symbol, sp.Expr]) -> bool:
     """κ = k₀Λ must not become k₀Λ = k₀Λ."""
     return isinstance(part, sp.Eq) and part.lhs in rule and part.rhs == rule[part.lhs]
+
+
+def _with_ratios_inverted(part: sp.Basic) -> sp.Basic:
+    """(1 + f)/f as 1 + 1/f, which becomes 1 + F_sat/F and not F_sat(1 + F/F_sat)/F."""
+    changes = {}
+    for product in part.atoms(sp.Mul):
+        for ratio in (f_sat, f_tpa):
+            if 1 + ratio in product.args and 1 / ratio in product.args:
+                rest = (factor for factor in product.args if factor not in (1 + ratio, 1 / ratio))
+                changes[product] = sp.Mul(1 + 1 / ratio, *rest)
+    if isinstance(part, sp.Rel):
+        return part.func(*(side.xreplace(changes) for side in part.args), evaluate=False)
+    return part.xreplace(changes)
 
 
 def step_blocks(steps: Iterable[Step], named: Collection[sp.Basic] = ()) -> list[Block]:
