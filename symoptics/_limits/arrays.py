@@ -31,6 +31,7 @@ _CHUNK = 32768
 _ACCURACY = 1e-11
 """Rounding past this sends a point to mpmath."""
 _USELESS = 1e-6
+_DIVERGENT = 0.03
 _CANCELLED = {FULL: 2e-13, ROUGH: 1e-3}
 _SINGULAR = "this limiting form is singular, or one of its depth integrals diverges"
 
@@ -192,8 +193,9 @@ def _define(expansion: Expansion, formulas: tuple[sp.Expr, ...], known: dict[sp.
                 np.array(np.broadcast_to(field, where.shape)) for field in (known[name].value + 0j, known[name].error)
             )
             relative = found[name].error / np.fmax(np.abs(found[name].value), 1e-300)
+            converges = found[name].error <= _DIVERGENT * found[name].scale
             keep = (error[where] <= relative) & np.isfinite(value[where])
-            value[where] = np.where(keep, value[where], np.where(relative < 1, found[name].value, np.nan))
+            value[where] = np.where(keep, value[where], np.where(converges, found[name].value, np.nan))
             error[where] = np.where(keep, error[where], relative)
             known[name] = Number(value, error)
     for name, formula in chain.items():

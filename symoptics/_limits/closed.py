@@ -86,9 +86,14 @@ class Integrator:
             return Polynomial.of(-kernel * atom - y * self._pole(p) ** n)
         return Polynomial.of(-self._rate * (p * y * self._pole(p) if n == 1 else self._function(p, n - 1, kernel)))
 
-    def vanishes(self, function: Polynomial) -> bool:
-        poles = {atom: Polynomial.atom(1 + p * y, -1) for atom, p in self._poles.items()}
-        return function.replaced(poles).vanishes()
+    def at_generic_point(self, function: Polynomial) -> sp.Expr:
+        """The exact value at rational values of the placeholders, which is zero only for a function that is."""
+        poles = {atom: 1 / (1 + p * y) for atom, p in self._poles.items()}
+        atoms = {atom: atom.xreplace(poles) for atom in function.atoms()}
+        symbols = sorted(sp.Tuple(*atoms.values()).free_symbols, key=sp.default_sort_key)
+        point = {symbol: sp.Rational(1009 + 62 * k * k, 733 + 37 * k) for k, symbol in enumerate(symbols)}
+        values = {atom: Polynomial.of(formula.xreplace(point)) for atom, formula in atoms.items()}
+        return sp.cancel(function.replaced(values).expression())
 
     def _varies(self, atom: sp.Expr) -> bool:
         return atom == x or atom in self.rates or atom in self._poles or atom in self._special

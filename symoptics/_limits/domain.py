@@ -23,10 +23,8 @@ def faults(profile: Profile, values: Mapping[sp.Symbol, Any]) -> dict[str, Any]:
         return {}
     known = {name: Number(values[name]) for name in profile.parameters}
     if profile.rational is None or np.imag(number(profile.rational.rate, known).value).any():
-        (area,) = integrate(_area(profile.shape), values, 8).values()
-        endless = ~(area.remote <= 1e-2 * area.scale) | ~np.isfinite(area.value)
-        return {NO_DECAY: endless, POLE: ~(area.error - area.remote <= 1e-5 * area.scale)}
-    endless, pole = ~(number(profile.rational.rate, known).value.real > 0), np.False_
+        return _by_quadrature(profile, values)
+    endless, pole, unsure = ~(number(profile.rational.rate, known).value.real > 0), np.False_, np.False_
     for factor, _ in profile.rational.denominator:
         first, *rest = np.broadcast_arrays(*(number(c, known).value for c in _coefficients(factor)))
         # The eigenvalues of the companion matrix are the reciprocals of the roots, which stay finite.
@@ -36,9 +34,18 @@ def faults(profile: Profile, values: Mapping[sp.Symbol, Any]) -> dict[str, Any]:
         companion[~finite] = 0
         roots = companion[..., 0] if len(rest) == 1 else np.linalg.eigvals(companion)
         blur = np.where(companion.imag.any(axis=(-2, -1)), 1e-15, 1e-7)[..., None]  # rounding splits a double root
-        endless = endless | ~finite
+        unsure = unsure | ~finite
         pole = pole | ((roots.real >= 1) & (np.abs(roots.imag) <= blur * roots.real)).any(axis=-1)
-    return {NO_DECAY: endless, POLE: pole}
+    found = {NO_DECAY: endless, POLE: pole}
+    if unsure.any():  # a sharp, deep step overflows its coefficients, and is a profile all the same
+        return {why: np.where(unsure, where, found[why]) for why, where in _by_quadrature(profile, values).items()}
+    return found
+
+
+def _by_quadrature(profile: Profile, values: Mapping[sp.Symbol, Any]) -> dict[str, Any]:
+    (area,) = integrate(_area(profile.shape), values, 8).values()
+    endless = ~(area.remote <= 1e-2 * area.scale) | ~np.isfinite(area.value)
+    return {NO_DECAY: endless, POLE: ~(area.error - area.remote <= 1e-5 * area.scale)}
 
 
 @lru_cache(maxsize=256)

@@ -50,7 +50,7 @@ class Expansion:
     conditions: tuple[Condition, ...]
     steps: tuple[Step, ...]
     surface_U: sp.Expr | None = None
-    """The surface value of the wave that tends to exp(iκηx), if the form reaches that far. It may hold DEPARTURE."""
+    """The surface value of the wave that tends to exp(iκηx), if the form reaches that far."""
     cascade: Cascade | None = None
     """The named depth integrals as a triangular system. Unlike their closed forms, it has no removable singularity."""
     stable_first: sp.Expr | None = None

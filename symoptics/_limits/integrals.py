@@ -116,7 +116,7 @@ class Integrals:
                 "These integrals have closed forms, in which every function takes its principal branch. Where a "
                 "closed form is 0/0, its value is the limit.",
                 tuple(equations),
-                check="the derivative of each closed form, put back into its equation",
+                check="the derivative of each closed form put back into its equation, at a generic point",
                 residuals=tuple(self._residuals),
             )
         ]
@@ -190,7 +190,7 @@ class Integrals:
         integrand = self._integrands[atom].replaced(values)
         found = integrator.integrate(integrand, kernel)
         residual = found.derivative(integrator.slope) + found * Polynomial.of(kernel) + integrand
-        self._residuals.append(sp.S.Zero if integrator.vanishes(residual) else residual.expression())
+        self._residuals.append(integrator.at_generic_point(residual))
         return found
 
     def _closed_surface(self, atom: sp.Symbol) -> sp.Expr | None:

@@ -6,7 +6,7 @@ from functools import cached_property
 import sympy as sp
 
 from symoptics._base.errors import InputError
-from symoptics._limits.expansion import DEPARTURE, Condition, Expansion
+from symoptics._limits.expansion import Condition, Expansion
 from symoptics._limits.integrals import Integrals
 from symoptics._limits.polynomial import ONE, Polynomial, TooLarge
 from symoptics._limits.scaled import K, NoExpansion, Scaled, much, written
@@ -74,7 +74,8 @@ class Iteration:
         accuracy = orders[terms] if len(orders) > terms else orders[-1] + scaled.unit
         surface_U = self._surface_U(accuracy - min(orders[0], expand(scaled.system.Y2, scaled.values, 1).lead, 0))
         if surface_U is not None and self._inverted:
-            surface_U *= scaled.system.Y2 / (scaled.system.Y2 + DEPARTURE)
+            impedances = [self._written(part, True) for part in list(self._impedances.values())[:terms]]
+            surface_U *= 1 + scaled.system.Y2 * sp.Add(*impedances)
         shown = [found[order] for order in orders[:terms]]
         shown += [self._impedances[atom] for part in shown for atom in part.atoms() if atom in self._impedances]
         steps = [self._step(orders[terms - 1] - orders[0] + scaled.unit), *integrals.step(shown)]
@@ -198,14 +199,13 @@ class Iteration:
 
     def _conditions(self) -> list[Condition]:
         scaled, conditions = self._scaled, []
-        layer = "for a layer about as thick as the pump attenuation length"
+        thicker = "a layer much thicker than the attenuation length needs a wider margin"
         if self._kernel == 0:
-            conditions.append(much(scaled.nu, "<", 1, f"the unexcited wave hardly changes across the layer, {layer}"))
-            conditions.append(much(scaled.xi**2, "<", 4, "nor does the wave in the excited medium"))
+            conditions.append(much(scaled.nu, "<", 1, "the unexcited wave hardly changes across the layer"))
+            conditions.append(much(scaled.xi**2, "<", 4, f"nor does the excitation bend it much; {thicker}"))
         else:
-            conditions.append(
-                much(scaled.xi**2, "<", 4 * (1 - scaled.nu) * (2 - scaled.nu), f"the wave is scattered weakly, {layer}")
-            )
+            bound = sp.Mul(4, 1 - scaled.nu, 2 - scaled.nu)
+            conditions.append(much(scaled.xi**2, "<", bound, f"the wave is scattered weakly; {thicker}"))
             gain = (sp.Lt if self._integrals.decay_rate != 0 else sp.Le)(
                 sp.re(scaled.nu, evaluate=False), self._integrals.decay_rate, evaluate=False
             )

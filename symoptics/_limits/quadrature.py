@@ -22,6 +22,7 @@ FULL, ROUGH = 13, 3
 
 _MAX_PANELS = 1000
 _MAX_ROUNDS = 60
+_MODEST_MESH = 30  # edges; the next chunk of points starts from a mesh no larger
 _CHUNK = 256
 _TAIL_MARKS = 2.0 ** np.arange(1, 180)  # past the search depth, for a shape that decays only as a power of x
 
@@ -45,24 +46,40 @@ def integrate(cascade: Cascade, values: Mapping[sp.Symbol, Array], digits: int =
     shape = np.broadcast_shapes(*(array.shape for array in arrays))
     arrays = [array if array.imag.any() else array.real for array in arrays]
     arrays = [array.reshape(1) if array.size == 1 else np.broadcast_to(array, shape).ravel() for array in arrays]
-    size = math.prod(shape)
-    found = np.full((len(cascade.links), 4, size), np.nan, complex)
-    chunk = _CHUNK * (1 if digits > ROUGH else 8)
+    size, places = math.prod(shape), np.zeros(1, int)
+    if size > 1:  # a grid repeats its values, and sorting puts points that need the same mesh together
+        keys = np.array([array for array in arrays if array.size > 1])
+        order = np.lexsort(keys)
+        starts = np.concatenate([[True], (keys[:, order[1:]] != keys[:, order[:-1]]).any(axis=0)])
+        places = np.empty(size, int)
+        places[order] = np.cumsum(starts) - 1
+        arrays, size = [array if array.size == 1 else array[order[starts]] for array in arrays], int(starts.sum())
+    found = _in_chunks(cascade, arrays, size, digits)[..., places]
+    return {
+        link.surface: Value(row[0].reshape(shape), *(field.real.reshape(shape) for field in row[1:]))
+        for link, row in zip(cascade.links, found, strict=True)
+    }
+
+
+def _in_chunks(cascade: Cascade, arrays: list[Array], size: int, digits: int) -> Array:
+    """Each field of each link's `Value` at each point."""
+    found = np.full((len(cascade.links), len(Value._fields), size), np.nan, complex)
+    chunk, edges = _CHUNK * (1 if digits > ROUGH else 8), None
     pending = [(start, min(start + chunk, size)) for start in range(0, size, chunk)]
     while pending:
         start, stop = pending.pop()
         try:
             part = [array if array.size == 1 else array[start:stop] for array in arrays]
-            for row, value in zip(found, _Quadrature(cascade, part, digits).run(stop - start > 1)[0], strict=True):
-                for field, numbers in zip(row, value, strict=True):
-                    field[start:stop] = numbers
+            hint = edges if edges is not None and len(edges) <= _MODEST_MESH else None
+            values, edges = _Quadrature(cascade, part, digits).run(stop - start > 1, hint)
         except _Crowded:
             middle = (start + stop) // 2
             pending += [(start, middle), (middle, stop)] if middle > start else []
-    return {
-        link.surface: Value(row[0].reshape(shape), *(field.real.reshape(shape) for field in row[1:]))
-        for link, row in zip(cascade.links, found, strict=True)
-    }
+            continue
+        for row, value in zip(found, values, strict=True):
+            for field, numbers in zip(row, value, strict=True):
+                field[start:stop] = numbers
+    return found
 
 
 @lru_cache(maxsize=256)

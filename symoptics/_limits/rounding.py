@@ -53,7 +53,9 @@ def _product(factors: tuple[sp.Expr, ...], known: dict[sp.Expr, Number]) -> Numb
             z = number(base.args[0], known)
             part = scipy.special.loggamma(z.value) * int(count)
             logarithm = part if logarithm is None else logarithm + part
-            error = error + np.abs(scipy.special.psi(z.value) * z.value) * z.error + _SPECIAL_ROUNDING
+            to_pole = np.abs(z.value - np.minimum(np.round(z.value.real), 0))
+            slope = 1 / to_pole + np.log1p(np.abs(z.value)) + 3  # a bound on the digamma function, which is slow
+            error = error + slope * np.abs(z.value) * z.error + _SPECIAL_ROUNDING
             error = error + np.abs(part) * ROUNDING
         else:
             part = number(factor, known)

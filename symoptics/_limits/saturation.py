@@ -25,7 +25,8 @@ def connection_expansion(scaled: Scaled, solution: Solution, terms: int) -> Expa
     square = factored(sp.expand((gap.xreplace(_values(solution)) * rate / (sp.I * kappa)) ** 2 - eta**2))
     index = names.define("n_sat", WaveRoot(eta**2 + square))
     a = names.define("a_1", mean - sp.I * kappa * index / rate)
-    b = names.define("a_2", mean + sp.I * kappa * index / rate)
+    excess = square / (index + eta)  # index − η, without the subtraction
+    b = names.define("a_2", sp.expand(mean + sp.I * kappa * eta / rate) + sp.I * kappa * excess / rate)
     c = names.define("c", lower)
     thickness = names.define("L", sp.log(size) / rate)
 
@@ -52,6 +53,7 @@ def connection_expansion(scaled: Scaled, solution: Solution, terms: int) -> Expa
     offset = factored(sp.expand((-u * sp.log(rest).diff(u)).subs(u, 1) + rate * mean) / (sp.I * kappa))
     parts = {k * order: ratio / size**k for k, ratio in enumerate(ratios)}
     parts[0 * order] = index * (1 - echo) / (1 + echo) + offset - eta
+    stable = (excess - (index + eta) * echo) / (1 + echo) + offset
 
     kept = sp.Add(*(part / size**k for k, part in enumerate(sums[:terms])))
     surface_U = rest.subs(u, 1) * weight(b, a) * sp.exp(-b * rate * thickness) * kept
@@ -59,13 +61,13 @@ def connection_expansion(scaled: Scaled, solution: Solution, terms: int) -> Expa
         much(
             size,
             ">",
-            1 + sp.Abs(a * b / (1 + a - b), evaluate=False),
-            "the edge of the slab lies far below the surface",
+            a * b / (1 + a - b),
+            "the slab is uniform near the surface",
         ),
         Condition(sp.Ge(sp.im(index, evaluate=False), 0, evaluate=False), "the wave does not grow across the slab"),
     ]
     step = _step(scaled, (a, b, c), weight, (index, thickness, edge, echo), waves)
-    return scaled.expansion(parts, terms, conditions, [step], surface_U=surface_U)
+    return scaled.expansion(parts, terms, conditions, [step], surface_U=surface_U, stable_first=stable)
 
 
 def _values(solution: Solution) -> dict[sp.Symbol, sp.Expr]:

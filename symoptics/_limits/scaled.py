@@ -123,7 +123,9 @@ class Scaled:
     def _parameter_conditions(self) -> Iterator[Condition]:
         for name, value in self.shape_values.items():
             small = value.lead > 0
-            yield much(name, "<" if small else ">", 1, f"the shape parameter is {'small' if small else 'large'}")
+            yield much(
+                name, "<" if small else ">", 1, f"this parameter of the shape is {'small' if small else 'large'}"
+            )
         if self.order[eps] > 0 and (self.system.polarization == "p" or self.order[kappa] < 0):
             yield much(eps, "<", beta**2, "the incidence is oblique enough that η stays away from zero")
 
@@ -159,10 +161,7 @@ class Scaled:
 
 def much(left: sp.Expr, sign: str, right: sp.Expr | int, phrase: str) -> Condition:
     """|left| ≪ |right|, or ≫."""
-    sides = (
-        side if side.is_number or side.has(sp.Abs) else sp.Abs(side, evaluate=False)
-        for side in map(sp.S, (left, right))
-    )
+    sides = (side if side.is_number else sp.Abs(side, evaluate=False) for side in map(sp.S, (left, right)))
     return Condition((sp.Lt if sign == "<" else sp.Gt)(*sides, evaluate=False), phrase, strong=True)
 
 
