@@ -41,12 +41,16 @@ def surface_gain(profile: Profile | None, parameters: Mapping[str, Any]) -> Any:
         if others := parameters.keys() - SCALES.values():
             raise InputError(f"chi_F with the parameter {min(others)} needs the profile: pass profile=")
         return numeric(_general_gain())({"f_sat": 0, "f_tpa": 0, **parameters})
+    return numeric(require_gain(profile))(parameters)
+
+
+def require_gain(profile: Profile) -> sp.Expr:
     if profile.surface_gain is None:
         raise InputError(
             f"the profile {quoted(profile.name)} has no chi_F: that needs a built-in pump model, or a response law "
             "that is linear at low fluence"
         )
-    return numeric(profile.surface_gain)(parameters)
+    return profile.surface_gain
 
 
 @lru_cache(maxsize=1)

@@ -1,12 +1,13 @@
 """Signs that a measurement was saved with the other time convention.
 
 Conjugated data often imply gain. They also run the wrong way round: with exp(−iωt), each Drude or Lorentz term of a
-conductivity, whatever its sign, turns anticlockwise in the complex plane as the frequency rises.
+conductivity, whatever its sign, turns anticlockwise in the complex plane as the frequency rises. And
+they are not causal, so a sum of such terms fits them badly.
 """
 
 import warnings
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -18,6 +19,15 @@ from symoptics._measured.roots import Array, Response, follow
 
 if TYPE_CHECKING:
     from symoptics._api.derivation import Derivation
+
+_ACAUSAL = 0.01
+
+
+class _Signs(NamedTuple):
+    gain: float
+    """The share of points with clear gain or no root."""
+    turning: int
+    misfit: float
 
 
 @np.errstate(all="ignore")
@@ -32,14 +42,11 @@ def warn_if_conjugated(derivation: "Derivation", measurement: Measurement, param
     elif sigma is not None and _turning(measurement, sigma) < 0:
         sign = "the equilibrium conductivity turns clockwise with frequency"
     else:
-        gained, turning = _signs(derivation, measurement, inputs, measurement.ratio)
+        own = _signs(derivation, measurement, inputs, measurement.ratio)
         media = [eps] if sigma is None else [eps, eps + permittivity(sigma.conj() - sigma, measurement.frequency * THZ)]
-        for medium in media if gained > 0.25 or turning < 0 else ():
+        for medium in media if own.gain > 0.25 or own.turning < 0 or own.misfit > _ACAUSAL else ():
             other = _signs(derivation, measurement, inputs | {"eps": medium}, measurement.ratio.conj())
-            if gained > 0.25 and other[0] < gained / 3 and other[1] >= 0:
-                sign = "they imply gain, and their conjugate does not"
-            elif turning < 0 <= other[1] and other[0] <= max(gained, 0.1):
-                sign = "the photoconductivity turns clockwise with frequency"
+            sign = sign or _better(other, own)
     if sign:
         warnings.warn(
             f"the data look conjugated ({sign}); check --time-convention, which is "
@@ -50,17 +57,44 @@ def warn_if_conjugated(derivation: "Derivation", measurement: Measurement, param
         )
 
 
-def _signs(
-    derivation: "Derivation", measurement: Measurement, inputs: Mapping[str, Array], ratio: Array
-) -> tuple[float, int]:
-    """The share of points with clear gain or no root, and the way that the photoconductivity turns."""
+def _better(other: _Signs, own: _Signs) -> str | None:
+    """The way in which the conjugate of the data is clearly more physical than they are, if there is one."""
+    if other.turning < 0:
+        return None
+    if own.gain > 0.25 and other.gain < own.gain / 3:
+        return "they imply gain, and their conjugate does not"
+    if own.turning < 0 and other.gain <= max(own.gain, 0.1):
+        return "the photoconductivity turns clockwise with frequency"
+    if own.misfit > max(5 * other.misfit, _ACAUSAL) and other.misfit < 0.02:
+        return "Drude terms describe the photoconductivity of their conjugate far better"
+    return None
+
+
+def _signs(derivation: "Derivation", measurement: Measurement, inputs: Mapping[str, Array], ratio: Array) -> _Signs:
     response = Response(derivation._evaluator.quietly, inputs, measurement.measured)
     roots = follow(response, ratio * response.unpumped)
     noise = 0 if measurement.uncertainty is None else np.nan_to_num(measurement.uncertainty)
     margin = 2 * noise * abs(response.unpumped / roots.slope) + 0.01 * abs(roots.deps)
     known = np.isfinite(ratio * response.unpumped)
     bad = gain(derivation._profile, inputs, roots.deps, margin) | np.isnan(roots.deps)
-    return bad[known].sum() / max(known.sum(), 1), _turning(measurement, roots.deps * inputs["kappa"])
+    change = -1j * roots.deps * inputs["kappa"]  # proportional to the photoconductivity
+    strongest = max(measurement._series, key=lambda rows: np.nansum(abs(ratio[rows] - 1)))
+    misfit = _drude_misfit(measurement.frequency[strongest], change[strongest])
+    return _Signs(bad[known].sum() / max(known.sum(), 1), _turning(measurement, change), misfit)
+
+
+def _drude_misfit(frequency: Array, sigma: Array) -> float:
+    """The relative misfit of a few causal terms with real weights; NaN if the spectrum is too short or flat to tell."""
+    frequency, sigma = frequency[np.isfinite(sigma)], sigma[np.isfinite(sigma)]
+    if len(sigma) < 10 or not abs(sigma - sigma[0]).max() > 0.5 * abs(sigma).max():
+        return np.nan
+    s = -1j * frequency / np.sqrt(frequency.min() * frequency.max())
+    rates = np.geomspace(abs(s).min() / 1.5, abs(s).max() * 1.5, 3)
+    columns = np.column_stack([s**0, s, 1 / s, *(1 / (s + rate) for rate in rates), sigma / abs(sigma).max()])
+    columns /= abs(columns[:, -1:]) + 0.1
+    parts = np.concatenate([columns.real, columns.imag])
+    terms, target = parts[:, :-1], parts[:, -1]
+    return float(np.sqrt(np.mean((terms @ np.linalg.lstsq(terms, target)[0] - target) ** 2)))
 
 
 def _turning(measurement: Measurement, values: Array) -> int:

@@ -6,11 +6,12 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
+import sympy as sp
 from scipy.special import chdtrc
 
 from symoptics._api.derivation import Derivation, derive
 from symoptics._base.errors import InputError, SymopticsWarning
-from symoptics._lab.excitation import SCALES, surface_gain
+from symoptics._lab.excitation import SCALES, require_gain
 from symoptics._measured.convention import warn_if_conjugated
 from symoptics._measured.inversion import flattened, require_measurement
 from symoptics._measured.measurement import Measurement
@@ -84,11 +85,16 @@ def fit_series(
             raise InputError(f"{ratio} changes with the fluence; to hold it, give {spell(scale)}")
     fixed = {**parameters, **fluence_ratios(derivation, measurement.fluence, held, spell)}
     free = {scale: ratio for scale, ratio in SCALES.items() if ratio in derivation.parameters and ratio not in fixed}
-    given = {**measurement.inputs, **fixed, **dict.fromkeys(free.values(), 0.0)}
+    require_gain(derivation._profile)
+    # A law such as 1 − exp(−f_sat·E) is 0/0 with none of the effect, so it is kept a little way from there.
+    at_zero = derivation.shape.xreplace(
+        {s: sp.S.Zero for s in derivation._profile.parameters if s.name in free.values()}
+    )
+    least = 1e-5 if at_zero.has(sp.nan, sp.zoo) else 0.0
+    given = {**measurement.inputs, **fixed, **dict.fromkeys(free.values(), least)}
     shape, inputs = flattened(derivation, given, {"ratio": measurement.ratio})
     if shape != measurement.ratio.shape:
         raise InputError("a shape parameter of a fit must be one number, or one number a row")
-    surface_gain(derivation._profile, inputs)  # refuses a profile that has no χ_F
     rows, used = _usable_rows(measurement, inputs, len(free))
     inputs = {name: values[used] for name, values in inputs.items()}
     _require_computable(derivation, inputs)

@@ -35,12 +35,15 @@ class Trial:
     @property
     def cost(self) -> float:
         """χ², which is infinite if a point could not be computed."""
-        total = float(np.sum(abs(self.residuals) ** 2))
+        total = float(np.vdot(self.residuals, self.residuals).real)
         return total if np.isfinite(total) else np.inf
 
 
 class Problem:
-    """`rows` has the frequency in THz, the fluence in mJ/cm², the ratio and its uncertainty, all finite."""
+    """`rows` has the frequency in THz, the fluence in mJ/cm², the ratio and its uncertainty, all finite.
+
+    `inputs` holds each of the `free` shape parameters at its least value.
+    """
 
     def __init__(
         self,
@@ -64,7 +67,10 @@ class Problem:
     def parameters(self, coordinates: Array) -> dict[str, Array]:
         """The free shape parameters of each row."""
         share = self._fluence / self.highest
-        return {name: share * np.expm1(value) for name, value in zip(self._free, coordinates, strict=True)}
+        return {
+            name: self._inputs[name] + share * np.expm1(value)
+            for name, value in zip(self._free, coordinates, strict=True)
+        }
 
     @np.errstate(all="ignore")
     def solve(self, coordinates: Array, start: Array | None = None) -> Trial:
@@ -98,7 +104,8 @@ class Problem:
             partial = np.nan_to_num(shifted - trial.residuals) / _DIFFERENCE
             of_chi_F[:, i] = -self._sums(trial.slopes.conj() * partial) / self.weights(trial)
             of_residuals[:, i] = partial + trial.slopes * of_chi_F[self._group, i]
-        return of_residuals, of_chi_F
+        # Where the data have no hold on χ_F, as in an opaque layer, these are 0/0.
+        return np.where(np.isfinite(of_residuals), of_residuals, 0), np.where(np.isfinite(of_chi_F), of_chi_F, 0)
 
     def weights(self, trial: Trial) -> Array:
         """One over the variance of each part of χ_F, at fixed coordinates."""

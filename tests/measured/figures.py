@@ -1,5 +1,6 @@
 """Print the measured figures of docs/measured-data.md. It is not a test, and takes a few minutes."""
 
+import time
 import timeit
 import warnings
 
@@ -29,7 +30,8 @@ def misreading():
 
 def timing():
     def best(job, *arguments, **keywords):
-        return f"{1e3 * min(timeit.repeat(lambda: job(*arguments, **keywords), number=1, repeat=10)):.1f} ms"
+        times = timeit.repeat(lambda: job(*arguments, **keywords), timer=time.process_time, number=1, repeat=10)
+        return f"{1e3 * min(times):.1f} ms"
 
     for profile, scales in SCALES.items():
         m = so.read_measurement(noisy(table(profile, [15], 256, **scales), 0), **SAMPLE)
@@ -41,9 +43,8 @@ def timing():
 
 def coverage():
     def report(name, scores):
-        print(
-            f"{name}: {np.mean(np.abs(scores) < 1):.1%} within one, {np.mean(np.abs(scores) < 2):.1%} within two error bars"
-        )
+        one, two = (np.mean(np.abs(scores) < bars) for bars in (1, 2))
+        print(f"{name}: {one:.1%} within one error bar, {two:.1%} within two")
 
     m = so.read_measurement(noisy(table(fluences=[15], count=20_000, F_sat=F_SAT), 0), **SAMPLE)
     found = so.derive("saturable").invert(m, f_sat=10)

@@ -100,6 +100,11 @@ def test_linear_data_do_not_determine_saturation():
         assert not fit("saturable", noisy(table("exponential"), 0)).F_sat.determined
 
 
+def test_an_opaque_sample_determines_nothing():
+    with pytest.warns(so.SymopticsWarning, match="do not determine F_sat"):
+        assert not fit("saturable", table(count=1, measured="t", F_sat=1) | {"t_ratio": 0j}).F_sat.determined
+
+
 def test_a_wrong_profile_is_reported():
     with pytest.warns(so.SymopticsWarning, match="does not describe the data"):
         assert fit("exponential", noisy(table(F_sat=F_SAT), 0)).reduced_chi_squared > 100

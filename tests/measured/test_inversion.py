@@ -121,6 +121,17 @@ def test_conjugated_data_are_noticed_and_can_be_read(measured, convention):
     assert mended.deps.tolist() == d.invert(so.read_measurement(columns, **SAMPLE), f_sat=10).deps.tolist()
 
 
+def test_a_conjugated_ratio_is_noticed_where_it_implies_no_gain():
+    d, frequency = so.derive("exponential"), np.linspace(0.6, 2.4, 20)
+    metal, change = 800 / (1 - 1j * frequency), 500 / (0.5 - 1j * frequency) - 500 / (1 - 1j * frequency)
+    inputs = so.from_lab(**SAMPLE, frequency=(frequency, "THz"), sigma=(metal, "S/cm"), delta_sigma=(change, "S/cm"))
+    ratio = d.evaluate(**inputs).r / d.evaluate(**inputs | {"deps": 0}).r
+    columns = {"frequency (THz)": frequency, "sigma (S/cm)": metal}
+    assert d.invert(so.read_measurement(columns | {"r_ratio": ratio}, **SAMPLE)).delta_sigma == pytest.approx(change)
+    with pytest.warns(so.SymopticsWarning, match="look conjugated .Drude terms"):
+        d.invert(so.read_measurement(columns | {"r_ratio": ratio.conj()}, **SAMPLE))
+
+
 @pytest.mark.parametrize(
     ("inputs", "message"),
     [
