@@ -64,7 +64,9 @@ def quietly(expansion: Expansion, given: Mapping[str, Any]) -> tuple[Coefficient
         precise.require_profile(expansion, scalars)
     size, reasons = math.prod(shape), Counter[str]()
     fields = {name: np.empty(size, complex) for name in FIELDS} | {"error": np.empty(size)}
-    views = {sp.Symbol(k): a.reshape(1) if a.size == 1 else np.broadcast_to(a, shape).flat for k, a in arrays.items()}
+    views: dict[sp.Symbol, Any] = {
+        sp.Symbol(k): a.reshape(1) if a.size == 1 else np.broadcast_to(a, shape).flat for k, a in arrays.items()
+    }
     with np.errstate(all="ignore"):
         for start in range(0, size, _CHUNK):
             part = slice(start, start + _CHUNK)

@@ -9,23 +9,21 @@ import sympy as sp
 from symoptics._base.roots import wave_root
 from symoptics._symbolic.root import WaveRoot
 
-TIE = 1e-14
-"""Below this cosine the two roots are equally near, to within rounding."""
-
 
 def root_near(z: Any, guide: Any) -> Any:
-    """The root of z that is nearer to `guide`; in a tie, the wave root, which is the limit of small loss."""
-    if isinstance(z, mp.mpf | mp.mpc) or isinstance(guide, mp.mpf | mp.mpc):
-        root = wave_root(mp.mpmathify(z))
-        overlap = root * mp.conj(guide)
-        return -root if overlap.real < -TIE * abs(overlap) else root
-    root = wave_root(z)
-    overlap = root * np.conj(guide)
-    return np.where(overlap.real < -TIE * np.abs(overlap), -root, root)[()]
+    """The root of z that is nearer to `guide`; but the one with Im ≥ 0 if z is over a right angle from guide².
+
+    In a passive medium these are one root. With gain, so large a turn means a turning point close to the path, and
+    its echo leaves only the wave that decays.
+    """
+    root = wave_root(mp.mpmathify(z) if isinstance(guide, mp.mpf | mp.mpc) else z)
+    overlap = root * guide.conjugate()
+    flipped = np.where((overlap * overlap).real > 0, overlap.real < 0, (root.imag < 0) & (guide != 0))
+    return root * (1 - 2 * int(flipped)) if isinstance(root, mp.mpc) else np.where(flipped, -root, root)[()]
 
 
 class RootNear(sp.Function):
-    """RootNear(z, η) is the root continued from η along a straight line; RootNear(z, I) is the one with Im ≥ 0."""
+    """RootNear(z, η) is the root continued from η along the profile; RootNear(z, I) is the one with Im ≥ 0."""
 
     nargs = 2
     _imp_ = staticmethod(root_near)

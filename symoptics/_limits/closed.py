@@ -26,7 +26,8 @@ class Integrator:
     """Functions of depth are polynomials in x and in placeholders for exponentials, poles and special functions."""
 
     def __init__(self, rate: sp.Expr | None, define: Callable[[sp.Expr], sp.Expr]) -> None:
-        self._rate, self._define = rate, define
+        self._rate: sp.Expr = rate
+        self._define = define
         self.rates: dict[sp.Expr, sp.Expr] = {} if rate is None else {y: rate}
         self._poles: dict[sp.Expr, sp.Expr] = {}
         """1/(1 + p·y), and its p."""

@@ -24,7 +24,8 @@ def faults(profile: Profile, values: Mapping[sp.Symbol, Any]) -> dict[str, Any]:
     known = {name: Number(values[name]) for name in profile.parameters}
     if profile.rational is None or np.imag(number(profile.rational.rate, known).value).any():
         return _by_quadrature(profile, values)
-    endless, pole, unsure = ~(number(profile.rational.rate, known).value.real > 0), np.False_, np.False_
+    endless = ~(number(profile.rational.rate, known).value.real > 0)
+    pole = unsure = np.zeros((), bool)
     for factor, _ in profile.rational.denominator:
         first, *rest = np.broadcast_arrays(*(number(c, known).value for c in _coefficients(factor)))
         # The eigenvalues of the companion matrix are the reciprocals of the roots, which stay finite.

@@ -78,7 +78,7 @@ class Integrals:
         )
         vanishing = self._vanishing([atom for atom in new if not self._is_exponential(atom)])
         for atom in new:
-            value = self._closed_surface(atom) if self._is_exponential(atom) else atom
+            value: sp.Expr = self._closed_surface(atom) if self._is_exponential(atom) else atom
             value = sp.S.Zero if atom in vanishing else value
             self._at_surface[atom] = Polynomial.of(value if value.is_Rational else atom)
         return function.replaced(self._at_surface)
@@ -157,7 +157,7 @@ class Integrals:
         trials = {name: np.array([0.71, 30.3]) * (1 + 0.13 * i) for i, name in enumerate(cascade.inputs)}
         for name in trials if self._profile.rational is not None else ():
             trials[name] = trials[name][:1]
-        found = integrate(cascade, trials | kernels | _TRIALS, 10)
+        found = integrate(cascade, {**trials, **kernels, **_TRIALS}, 10)
         diverging = [np.all(value.remote > 1e-4 * value.scale) for value in found.values()]
         if any(diverging[1:]) and not diverging[0]:
             raise Irregular("a moment of the shape, which decays too slowly for it to converge")

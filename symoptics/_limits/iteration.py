@@ -53,7 +53,8 @@ class Iteration:
         self._impedances: dict[sp.Expr, Polynomial] = {}
         self._load = ONE
         self._values: dict[sp.Expr, sp.Expr] = {}
-        self._span, self._coefficients = Fraction(0), [Series()] * 4
+        self._span: Order = Fraction(0)
+        self._coefficients = [Series()] * 4
         self._solution: dict[Order, Polynomial] = {}
         self._squares: dict[Order, Polynomial] = {}
         self._sources: dict[sp.Expr, Polynomial] = {}

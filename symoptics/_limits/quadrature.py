@@ -12,9 +12,10 @@ from sympy.functions.elementary.hyperbolic import HyperbolicFunction
 
 from symoptics._base.errors import ComputationError
 from symoptics._limits.cascade import Cascade
+from symoptics._limits.detour import Detour, crossings, detours
 from symoptics._limits.panels import Array, Rule, Stepper, rule
 from symoptics._profiles.admissible import SEARCH_DEPTH
-from symoptics._symbolic.symbols import x
+from symoptics._symbolic.symbols import eps, x
 
 MAX_DIGITS = 100
 FULL, ROUGH = 13, 3
@@ -37,10 +38,10 @@ class Value(NamedTuple):
 
 
 class _Crowded(Exception):
-    pass
+    """These points cannot share one mesh, or the one point has no mesh of modest size."""
 
 
-def integrate(cascade: Cascade, values: Mapping[sp.Symbol, Array], digits: int = FULL) -> dict[sp.Symbol, Value]:
+def integrate(cascade: Cascade, values: Mapping[sp.Symbol, Any], digits: int = FULL) -> dict[sp.Symbol, Value]:
     """The surface values, with the broadcast shape of the inputs that they depend on. A failure has a large error."""
     arrays = [np.asarray(values[name]) for name in cascade.inputs]
     shape = np.broadcast_shapes(*(array.shape for array in arrays))
@@ -112,6 +113,9 @@ class _Formulas:
         self.sources = sp.lambdify(arguments, list(formulas), modules, dummify=True)
         self.precise_sources = sp.lambdify(arguments, list(formulas), "mpmath", dummify=True)
         self.exponents = sp.lambdify(arguments, [e for e in exponents if e.has(x)], modules, dummify=True)
+        # For p polarization a source may have the permittivity as its denominator.
+        below = [power.base for power in formulas.atoms(sp.Pow) if power.exp.is_negative and power.base.has(eps)]
+        self.permittivity = sp.lambdify(arguments, below[0], modules, dummify=True) if below else None
         self.used = [formulas.has(name) for name in cascade.inputs]
 
 
@@ -147,8 +151,10 @@ class _Quadrature:
         with np.errstate(all="ignore"):
             edges, lost = self._survey()
             edges = edges if hint is None else np.union1d(edges, hint[hint < edges[-1]])
+            bends = self._detours(edges, shared)
+            edges = np.unique(np.concatenate([edges, *(bend.corners for bend in bends)]))
             for _ in range(_MAX_ROUNDS):
-                found, coarse = self._solve(edges, lost)
+                found, coarse = self._solve(edges, bends, lost)
                 coarse &= np.diff(edges) > 1e-13 * edges[:-1]
                 if not coarse.any() or (len(edges) > _MAX_PANELS and not shared):
                     break
@@ -157,6 +163,19 @@ class _Quadrature:
                 near_surface = edges[1] / np.array([4, 8]) if coarse[0] else []
                 edges = np.union1d(edges, [*((edges[1:] + edges[:-1]) / 2)[coarse], *near_surface])
         return found, edges
+
+    def _detours(self, edges: Array, shared: bool) -> list[Detour]:
+        formula, inputs = self._formulas.permittivity, [array.astype(complex) for array in self._inputs]
+        if formula is None:
+            return []
+
+        def permittivity(depths: Array) -> Array:
+            return formula(depths, *inputs)
+
+        cells = crossings(permittivity, edges)
+        if shared and len(cells):
+            raise _Crowded  # each such point needs a path of its own
+        return detours(permittivity, cells) if len(cells) else []
 
     def _sample(self, depths: Array) -> dict[sp.Symbol, Array]:
         """The sources at these depths, with a last axis for the points."""
@@ -200,7 +219,7 @@ class _Quadrature:
 
     def _size(self, depths: Array) -> Array:
         values = self._sample(depths) | {link.function: 0 for link in self._cascade.links}
-        return sum(_magnitude(_polynomial(link.integrand)(values)) for link in self._cascade.links)
+        return sum((_magnitude(_polynomial(link.integrand)(values)) for link in self._cascade.links), np.zeros(1))
 
     def _resolved(self, edges: Array) -> Array:
         """Split wherever an exponent inside the shape may pass close to zero."""
@@ -219,8 +238,9 @@ class _Quadrature:
                 raise _Crowded
         return edges
 
-    def _solve(self, edges: Array, lost: Array) -> tuple[list[Value], Array]:
-        exact = np.array([mp.mpf(edge) for edge in edges]) if self._precise else edges
+    def _solve(self, edges: Array, bends: list[Detour], lost: Array) -> tuple[list[Value], Array]:
+        path = edges + 1j * sum(bend.offset(edges) for bend in bends) if bends else edges
+        exact = np.array([mp.mpmathify(corner) for corner in path]) if self._precise else path
         halves = np.diff(exact) / 2
         values = self._sample(exact[:-1] + halves * (1 - self._rule.nodes[:, None]))
         if self._precise and not all(mp.isfinite(value) for array in values.values() for value in array.flat):

@@ -33,7 +33,8 @@ def number(node: sp.Expr, known: dict[sp.Expr, Number]) -> Number:
     if node.is_Atom:
         return Number(np.complex128(node), 0.0 if node.is_Integer or node == sp.I else ROUNDING / 2)
     if node.is_Add:
-        total, error = 0, 0
+        total: Any = 0
+        error: Any = 0
         for part in (number(argument, known) for argument in node.args):
             total, error = total + part.value, error + np.abs(part.value) * (part.error + ROUNDING / 2)
         # A sum that cancels to nothing must keep its error through a product.

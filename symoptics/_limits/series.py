@@ -7,14 +7,15 @@ import math
 from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
 from functools import lru_cache
+from typing import Any, TypeAlias
 
 import sympy as sp
 
 from symoptics._base.errors import InputError
 from symoptics._limits.polynomial import ONE, Polynomial, TooLarge
 
-Order = Fraction | float
-"""A power of λ; the only float is infinity."""
+Order: TypeAlias = Any
+"""A power of λ: a Fraction, or math.inf. Type checkers cannot do arithmetic on that union."""
 
 _MAX_ORDERS = 100
 
@@ -93,7 +94,8 @@ class Series:
 
     def composed(self, coefficient: Callable[[int], Polynomial], limit: Order) -> "Series":
         """Σ coefficient(k)·self**k, for a series that tends to zero."""
-        total, power = [], Series.term(ONE)
+        total: list[Series] = []
+        power = Series.term(ONE)
         for k in range(_MAX_ORDERS):
             if not power.parts:
                 return Series.sum([*total, power])
@@ -154,5 +156,5 @@ _ARGUMENT = sp.Dummy("z")
 
 
 @lru_cache(maxsize=1024)
-def _taylor(function: type[sp.Function], k: int) -> sp.Expr:
+def _taylor(function: Any, k: int) -> sp.Expr:
     return function(_ARGUMENT) if k == 0 else sp.expand(_taylor(function, k - 1).diff(_ARGUMENT) / k)

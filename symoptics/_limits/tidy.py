@@ -15,10 +15,10 @@ def factored(expression: sp.Expr) -> sp.Expr:
     """Factored as a rational function, with whatever is not rational held fixed."""
     parts = expression.atoms(sp.Function, sp.Pow)
     held = {part: sp.Dummy() for part in parts if not (part.is_Pow and part.exp.is_Integer)} | {sp.I: sp.Dummy()}
-    number, *factors = (sp.S.One, *sp.Mul.make_args(sp.factor(expression.xreplace(held))))
+    factors = sp.Mul.make_args(sp.factor(expression.xreplace(held)))
     restore = {slot: part for part, slot in held.items()}
     powers = (factor.as_base_exp() for factor in factors)
-    return _product(number, [(_collected(base).xreplace(restore), count) for base, count in powers])
+    return _product([(_collected(base).xreplace(restore), count) for base, count in powers])
 
 
 def common_factor(parts: Iterable[sp.Expr]) -> sp.Expr:
@@ -60,9 +60,9 @@ def _collected(factor: sp.Expr) -> sp.Expr:
     return shortest(factor, sp.Add(*(eps**i * deps**j * sp.factor(part) for (i, j), part in groups)))
 
 
-def _product(number: sp.Expr, powers: list[tuple[sp.Expr, sp.Expr]]) -> sp.Expr:
+def _product(powers: list[tuple[sp.Expr, sp.Expr]]) -> sp.Expr:
     """With 1 − ν for ν − 1, so that a factor is positive where its symbols are small."""
-    factors = []
+    number, factors = sp.S.One, []
     for base, count in powers:
         flip = base.is_Add and count.is_Integer and base.as_coeff_Add()[0] < 0
         number, base = (number * (-1) ** count, -base) if flip else (number, base)

@@ -34,7 +34,7 @@ def test_the_map_shades_where_a_form_holds():
     assert [region.contains_point(here) for region in (weak, tinkham, bulk)] == [True, False, False]
     # The first correction to the Tinkham formula is a factor 1 + ν.
     assert tinkham.contains_point((0.009, 0.01)) and not tinkham.contains_point((0.011, 0.01))
-    assert bulk.contains_point((50, 50))
+    assert bulk.contains_point((1, 90))
 
 
 def test_validity_command(tmp_path, capsys):

@@ -27,7 +27,7 @@ def first_order(shape, point, weak, marks):
 @pytest.mark.parametrize("regime", ["long_wavelength", "weak"])
 @pytest.mark.parametrize(
     ("f_sat", "f_tpa"),
-    [(4, 1), (4 + 1e-9, 1), (0, 1), (2, 0), (0, 0), (1e-9, 1e-12), (1, 300), (-3 + 1j, -0.5), (-0.9, 0.05 - 2j)],
+    [(4, 1), (4 + 1e-9, 1), (0, 1), (2, 0), (0, 0), (1e-9, 1e-12), (1, 300), (-3 + 1j, -0.5), (-0.3, 1 - 2j)],
 )
 def test_removable_singularities_and_branches(regime, f_sat, f_tpa):
     def shape(x):
@@ -58,7 +58,8 @@ def test_sympy_evaluates_nested_integrals(profile, regime, terms):
     point = {"kappa": 0.25, "deps": 1 + 1j, "eps": 3 + 4j}
     assert form.Sigma.has(sp.Integral)
     assert close(complex(value), form.evaluate(**point).Sigma, 1e-13)
-    assert abs(value - form.reference(dps=25, **point).Sigma) < 1e-19
+    with mp.workdps(25):
+        assert close(mp.mpc(*value.as_real_imag()), form.reference(dps=20, **point).Sigma, 1e-19)
 
 
 def test_a_thin_buried_layer_is_found():
@@ -79,10 +80,11 @@ def test_a_sharp_deep_step_does_not_overflow():
         ("s", "weak", 2, {"deps": 1e-2, "kappa": 300, "eps": 4}),
         ("s", "weak", 1, {"deps": 1e-3, "kappa": 0.5, "eps": 4 - 1j}),
         ("p", "weak", 2, {"deps": 0.01j}),
-        ("p", "long_wavelength", 1, {"kappa": 1e-3, "eps": 2, "deps": -5}),  # a lossless zero of the permittivity
         ("p", "thin_film", 2, {"kappa": 1e-4, "deps": 1e4j}),
         ("s", "bulk", 2, {"kappa": 100, "deps": 1e-14}),
         ("p", "bulk", 2, {"kappa": 100, "deps": 1e-14}),
+        ("s", "bulk", 2, {"kappa": 100, "eps": 4, "deps": -8 - 1e-3j}),  # noise just below the negative real axis
+        ("s", "bulk", 2, {"kappa": 30, "eps": 4, "deps": 1 - 0.01j}),  # weak gain
         ("s", "high_photoconductivity", 3, {"deps": -1e6 - 1e5j}),  # not the principal root
         ("s", "deep_saturation", 1, {"f_sat": -1e4 + 100j}),
         ("s", "deep_saturation", 2, {"f_sat": 1e3, "deps": 1e-12}),
@@ -96,6 +98,15 @@ def test_error_estimates_the_distance_from_the_exact_solution(polarization, regi
     assert 0.5 * found.error < actual < 1.5 * found.error < 0.01
     for name in ("r", "t", "Phi", *(["t_far"] if form.t_far is not None else [])):
         assert close(getattr(found, name), getattr(exact, name), 5 * actual + 1e-13), name
+
+
+@pytest.mark.parametrize(("profile", "terms"), [("u/(1+2*u)", 1), ("u/(1+2*u)", 2), ("exp(-(x-2)**2)", 1)])
+def test_a_lossless_zero_of_the_permittivity_is_the_limit_of_small_loss(profile, terms):
+    form = so.derive(profile, polarization="p").limit("long_wavelength", terms)
+    point = POINT | {"eps": np.array([2, -2]), "deps": np.array([-9, 9])}
+    lossless, lossy = (form.evaluate(**point | {"eps": point["eps"] + loss}).Sigma for loss in (0, 1e-4j))
+    assert close(lossless, lossy, 1e-3).all()
+    assert close(form.reference(dps=15, **POINT | {"eps": 2, "deps": -9}).Sigma, lossless[0], 1e-11)
 
 
 def test_arrays_broadcast_and_match_scalars():

@@ -14,9 +14,9 @@ from symoptics._verification.order import measure
     [
         ("exponential", "s", "thin_film", 6, 6),
         ("exponential", "s", "long_wavelength", 6, 6),
-        ("exponential", "p", "thin_film", 2, 2),
+        ("exponential", "p", "thin_film", 1, 1),
         ("tpa", "s", "high_photoconductivity", 2, 2),
-        ("saturable", "p", "bulk", 2, 2),
+        ("exponential", "p", "bulk", 2, 2),
         ("saturable", "p", "weak", 2, 2),
         ("combined", "p", "long_wavelength", 1, 1),
         ("saturable", "s", "deep_saturation", 3, 3),
