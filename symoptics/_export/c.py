@@ -1,0 +1,150 @@
+"""C99."""
+
+import ast
+import re
+from collections.abc import Sequence
+from typing import ClassVar
+
+from symoptics._base.inputs import MEDIUM
+from symoptics._export.layout import indented
+from symoptics._export.lowering import unset_when_read
+from symoptics._export.names import Scope
+from symoptics._export.printer import ATOM, Code, Printer, plus
+from symoptics._export.program import ARRAY, Routine
+from symoptics._export.subject import Case
+
+_TYPES = {"bool": "bool", "int": "int", "float": "double", "complex": "double complex"}
+_INLINE_STATEMENTS = 12
+_LIKE_A_MACRO = re.compile(r"[A-Z][A-Z0-9]+(_\w*)?|M_\w+|\w+_t")
+
+
+class C(Printer):
+    key, title, comment = "c", "C", "//"
+    lowering: ClassVar = {"ternary": True, "short_circuit": True, "aliasing": True}
+    endings = ("_result", "_shape", "_prepare", "_solve", "_H_INCLUDED")
+    spelling: ClassVar = {
+        **{"assign": "{} = {};", "update": "{} {}= {};", "break": "break;", "continue": "continue;"},
+        **{"if": "if ({}) {{", "elif": "}} else if ({}) {{", "else": "} else {", "end if": "}", "end for": "}"},
+        **{"and": "&&", "or": "||", "not": "!", "choice": "{} ? {} : {}", "element": "{}[{}]"},
+        **{"True": "true", "False": "false", "inf": "(double)INFINITY", "nan": "(double)NAN"},
+        **{"real": "creal", "imag": "cimag", "complex": "cartesian", "float": "(double)({})"},
+        **{"abs": "fabs", "abs:int": "int_abs", "max": "larger", "max:int": "int_max"},
+        **{"min": "smaller", "min:int": "int_min"},
+    }
+
+    def _parameter_names(self, parameters: Sequence[str], scope: Scope) -> list[str]:
+        """The header may follow any other, so no argument has a name that could be a macro or a type there."""
+        return super()._parameter_names(parameters, scope.inner(filter(_LIKE_A_MACRO.fullmatch, parameters)))
+
+    def usage(self) -> str:
+        given = "".join(f", {name}" for name in self.parameters)
+        return (
+            f"  {self.name}_result out;\n"
+            f"  int status = {self.name}(kappa, eps, deps, n1, beta{given}, &out);\n\n"
+            "The status is 0 on success. The code is C99, needs libm only, allocates nothing and keeps no state, so "
+            "threads may share it. It relies on IEEE arithmetic: do not compile it with -ffast-math."
+        )
+
+    def files(self, header: str) -> dict[str, str]:
+        self._helpers.add("cartesian")
+        routines = self.definitions()
+        constants = [self._constant(name, value) for name, value in self.program.constants.items()]
+        shared = {
+            "declared": "".join(f"double _Complex {name}, " for name in self.parameters),
+            "size": self.program.constants["SHAPE_SIZE"],
+        }
+        results = "status _ out->Sigma out->r out->t out->t_far _ out->error"
+        listed = ", ".join(self.parameters)
+        takes_parameters = self.program.routines["prepare"].kept[0]
+        source = self.filled(
+            "source",
+            **shared,
+            constants="\n".join(constants),
+            routines=routines,
+            given="".join(f"{name}, " for name in self.parameters),
+            parameters=f"const double complex parameters[] = {{{listed}}};" if takes_parameters else "",
+            prepare=self.entry_call("prepare", "status", "parameters", "shape->values"),
+            solve=self.entry_call("solve", results, "shape->values", *MEDIUM),
+        )
+        declarations = self.filled("header", **shared, header="\n".join(self.remark(header)))
+        return {f"{self.name}.h": declarations, f"{self.name}.c": source}
+
+    def self_test(self, header: str, cases: Sequence[Case]) -> tuple[str, str]:
+        def listed(values: Sequence[complex]) -> str:
+            return ", ".join(f"{v.real!r} + {v.imag!r} * I" if v.imag else repr(v.real) for v in values)
+
+        lines = []
+        for case in cases:
+            lines += [
+                f"status = {self.name}({listed(case.arguments)}, &out);",
+                f'failures += check("{case.name}", status, &out, {len(case.expected)}, {case.tolerance!r},',
+                f"        (double complex[]){{{listed(case.padded)}}});",
+            ]
+        text = self.filled("test", header="\n".join(self.remark(header)), cases=self.lines(lines).replace("+ -", "- "))
+        return f"{self.name}_test.c", text
+
+    def _constant(self, name: str, value: float) -> str:
+        if isinstance(value, float):
+            return f"static const double {self.globals[name]} = {value!r};"
+        return f"enum {{ {self.globals[name]} = {int(value)} }};"
+
+    def definition(self, routine: Routine) -> list[str]:
+        self._outputs = self.outputs() if len(routine.results) > 1 else []
+        arguments = [
+            f"{'' if name in routine.filled else 'const '}double complex *{self.locals[name]}"
+            if kind == ARRAY
+            else f"{_TYPES[kind]} {self.locals[name]}"
+            for name, kind in routine.arguments.items()
+        ]
+        arguments += [f"{_TYPES[kind]} *{name}" for name, kind in zip(self._outputs, routine.results, strict=False)]
+        inline = "inline " * (sum(isinstance(node, ast.stmt) for node in routine.walk()) <= _INLINE_STATEMENTS)
+        result = _TYPES[routine.results[0]] if len(routine.results) == 1 else "void"
+        opening = f"static {inline}{result} {self.globals[routine.name]}({', '.join(arguments) or 'void'})"
+        body = self.block(routine.body, last=True)
+        return [*self.remark(routine.purpose), opening, "{", *indented(self._declarations(routine)), *body, "}"]
+
+    def _declarations(self, routine: Routine) -> list[str]:
+        counters = {ast.unparse(node.target) for node in routine.walk() if isinstance(node, ast.For)}
+        doubtful, lines = unset_when_read(routine), []
+        for kind, spelled in _TYPES.items():
+            names = [name for name, found in routine.variables.items() if found == kind and name not in counters]
+            listed = ", ".join(self.locals[name] + " = 0" * (name in doubtful) for name in names)
+            lines += [f"{spelled} {listed};"] if names else []
+        lines += [f"double complex {self.locals[name]}[{self.text(n)}] = {{0}};" for name, n in routine.arrays.items()]
+        return [*lines, ""] if lines else []
+
+    def loop(self, variable: str, start: ast.expr, stop: ast.expr, step: int) -> str:
+        test = f"< {self.text(stop)}" if step > 0 else f">= {self.text(plus(stop, 1))}"
+        advance = {1: "++", -1: "--"}.get(step, f" += {step}")
+        return f"for (int {variable} = {self.text(start)}; {variable} {test}; {variable}{advance}) {{"
+
+    def leave(self, values: list[ast.expr], last: bool) -> list[str]:
+        if len(values) == 1:
+            return [f"return {self.text(values[0])};"]
+        stores = [f"*{name} = {self.text(value)};" for name, value in zip(self._outputs, values, strict=True)]
+        return stores if last else [*stores, "return;"]
+
+    def invoke(self, callee: Routine, targets: list[str], arguments: list[str]) -> str:
+        if len(targets) > 1:
+            pairs = zip(targets, callee.results, strict=True)
+            arguments = arguments + [f"&({_TYPES[kind]}){{0}}" if name == "_" else f"&{name}" for name, kind in pairs]
+        receiver = f"{targets[0]} = " if len(targets) == 1 and targets != ["_"] else ""
+        return f"{receiver}{self.globals[callee.name]}({', '.join(arguments)});"
+
+    def applied(self, name: str, *arguments: str, kind: str = "") -> str:
+        if name == "float" and arguments[0].isidentifier():
+            return f"(double){arguments[0]}"
+        return super().applied(name, *arguments, kind=kind)
+
+    def update(self, target: ast.expr, operator: ast.operator, value: ast.expr) -> str:
+        if self._is_complex_product(target, operator, value):
+            return f"{self.text(target)} = {self.arithmetic(target, operator, value)[0]};"
+        return super().update(target, operator, value)
+
+    def arithmetic(self, left: ast.expr, operator: ast.operator, right: ast.expr) -> Code:
+        if self._is_complex_product(left, operator, right):
+            return self.applied("times", self.text(left), self.text(right)), ATOM
+        return super().arithmetic(left, operator, right)
+
+    def _is_complex_product(self, left: ast.expr, operator: ast.operator, right: ast.expr) -> bool:
+        return isinstance(operator, ast.Mult) and self.type_of(left) == self.type_of(right) == "complex"

@@ -1,0 +1,111 @@
+"""An export from start to end: print, run, judge, deliver."""
+
+import math
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from symoptics._base.errors import VerificationError, unknown
+from symoptics._export.c import C
+from symoptics._export.delivery import deliver, require_room, sealed
+from symoptics._export.fortran import Fortran
+from symoptics._export.header import header, origin, test_header
+from symoptics._export.matlab import Matlab
+from symoptics._export.printer import Printer
+from symoptics._export.python import Python
+from symoptics._export.subject import Case, Subject
+from symoptics._export.toolchains import TOOLCHAINS, Run, run_self_test
+
+PRINTERS: dict[str, type[Printer]] = {printer.key: printer for printer in (Python, C, Fortran, Matlab)}
+
+
+@dataclass(frozen=True)
+class Export:
+    """What an export wrote. Printing it says how it was checked."""
+
+    name: str
+    """Of the function."""
+    files: tuple[Path, ...]
+    """The function's files, then its self-test, then the report."""
+    worst_error: float | None
+    """The largest relative error of any result in any case; None if the toolchain is missing."""
+    _verdict: str
+
+    @property
+    def verified(self) -> bool:
+        """Whether the files were run. Files that were run and failed are never written."""
+        return self.worst_error is not None
+
+    def __str__(self) -> str:
+        return f"{self.name}: {self._verdict}"
+
+    def __repr__(self) -> str:
+        return f"<Export {self} Files: {', '.join(map(str, self.files))}>"
+
+
+def printer_for(language: object, name: object) -> type[Printer]:
+    if not isinstance(language, str) or language.lower() not in PRINTERS:
+        raise unknown("language", language, PRINTERS)
+    PRINTERS[language.lower()].require_name(name)
+    return PRINTERS[language.lower()]
+
+
+def export(
+    subject: Subject, make_cases: Callable[[], Sequence[Case]], language: str, name: str, folder: Path, force: bool
+) -> Export:
+    """The cases take time, so they are made only once nothing else stands in the way."""
+    printer = printer_for(language, name)(subject.source, name, subject.parameters)
+    toolchain, report_name = TOOLCHAINS[printer.key], f"{name}_{printer.key}_report.txt"
+    files = printer.files(header(subject, printer))
+    require_room(folder, [*files, printer.self_test("", [])[0], report_name], force)
+    cases = make_cases()
+    test_name, test = printer.self_test(test_header(subject, printer, toolchain), cases)
+    files = {file: sealed(text, printer.comment) for file, text in (files | {test_name: test}).items()}
+    run = run_self_test(toolchain, name, files)
+    if run is None:
+        errors = None
+        verdict = f"not run, since {toolchain.programs[0]} is not installed. Check it yourself with {test_name}."
+    else:
+        errors = _judged(name, run, cases)
+        tool = run.version + ", without Numba" * (printer.key == "python")
+        verdict = f"verified against mpmath with {tool}: {len(cases)} cases, worst relative error {max(errors):.1e}."
+    report = f"{name}: {subject.summary}, for {subject.polarization} polarization.\n{origin(subject, printer)}\n\n"
+    report += f"Result: {verdict}\n\n{_account(run, cases, errors)}"
+    files[report_name] = sealed(report.encode("ascii", "backslashreplace").decode(), "#")
+    deliver(folder, files, force)
+    return Export(name, tuple(folder / file for file in files), errors and max(errors), verdict)
+
+
+def _judged(name: str, run: Run, cases: Sequence[Case]) -> list[float]:
+    """The error of each case. The self-test must have reported on all of them, and ended well."""
+    lines = re.findall(r"^(ok|FAILED) +(\S+)  (.*?)\s*$", run.output, re.MULTILINE)
+    fault = run.fault
+    if [label for _, _, label in lines] != [case.name for case in cases]:
+        fault = fault or "its self-test did not report on every case"
+    else:
+        errors = [float(error) for _, error, _ in lines]
+        failed = [(error, case) for error, case in zip(errors, cases, strict=True) if not error <= case.tolerance]
+        if failed:
+            error, case = max(failed, key=lambda pair: pair[0])
+            amount = f"is off by {error:.1e}, past {case.tolerance:.0e}" if error < 1e300 else "has no right result"
+            fault = f"{len(failed)} of {len(cases)} cases failed, and the worst, {case.name} ({_point(case)}), {amount}"
+        elif fault is None:
+            return errors
+    raise VerificationError(f"{name} was not delivered: with {run.version}, {fault}")
+
+
+def _point(case: Case) -> str:
+    values = (f"{name}={value if value.imag else value.real!r}" for name, value in case.inputs.items())
+    return ", ".join(values).replace("(", "").replace(")", "")
+
+
+def _account(run: Run | None, cases: Sequence[Case], errors: Sequence[float] | None) -> str:
+    lines = [] if run is None else ["Commands", *(f"  {command}" for command in run.commands), ""]
+    lines += ["The compiler warned", run.warnings.rstrip(), ""] if run and run.warnings.strip() else []
+    lines += ["The error of a case is the largest relative error of its results.", "", "    error  allowed  case"]
+    for case, error in zip(cases, errors or [math.nan] * len(cases), strict=True):
+        found = "not run" if math.isnan(error) else f"{error:.1e}" if case.expected else "refused"
+        allowed = f"{case.tolerance:.0e}" if case.expected else ""
+        lines.append(f"{found:>9}  {allowed:>7}  {case.name}: {_point(case)}")
+    return "\n".join(lines) + "\n"

@@ -1,0 +1,86 @@
+"""The words at the top of an exported file and of its self-test."""
+
+import shlex
+
+from symoptics._base.version import __version__
+from symoptics._export.printer import Printer
+from symoptics._export.subject import Subject
+from symoptics._export.toolchains import Toolchain
+
+_ADMITTANCE = {"s": "eta", "p": "eta/eps"}
+
+
+def origin(subject: Subject, printer: Printer) -> str:
+    """The folder is left out, so that the bytes do not depend on it."""
+    profile, *options = subject.command
+    options += ["--language", printer.key, "--name", printer.name]
+    words = [*options, "--", profile] if profile.startswith("-") else [profile, *options]
+    return f"Made by symoptics {__version__}:\n  symoptics export {shlex.join(words)}"
+
+
+def _table(rows: list[tuple[str, str]]) -> str:
+    width = max(len(name) for name, _ in rows)
+    return "\n".join(f"  {name:{width}}  {meaning}" for name, meaning in rows)
+
+
+def header(subject: Subject, printer: Printer) -> str:
+    parameters = [
+        (spelled, "complex; a shape parameter" if spelled == name else f"complex; the shape parameter {name}")
+        for name, spelled in zip(subject.parameters, printer.parameters, strict=True)
+    ]
+    arguments = [
+        ("kappa", "real, positive; k0 Lambda, the vacuum wavenumber times the pump's attenuation length"),
+        ("eps", "complex; the permittivity of the unexcited medium"),
+        ("deps", "complex; the change of permittivity where the shape is 1"),
+        ("n1", "real, positive; the index of the incident medium"),
+        ("beta", "real, |beta| < n1; n1 sin(angle of incidence)"),
+        *parameters,
+    ]
+    far = "the electric field beyond the excited region, referred back to the surface; infinite if it overflows"
+    results = [
+        ("Sigma", "(Phi - Y2)/(Y1 + Y2), where Phi is the admittance that the excited medium presents"),
+        ("r", "the reflection amplitude, (Y1 - Phi)/(Y1 + Phi); at normal incidence r_p = -r_s"),
+        ("t", "the electric field just inside the surface, for a unit incident field"),
+        ("t_far", far if subject.has_t_far else "always NaN: this form sees only the surface"),
+        ("error", subject.error),
+    ]
+    numbered = printer.key in ("c", "fortran")
+    statuses = [(str(code) if numbered else "-", message) for code, message in subject.statuses.items()]
+    return f"""\
+{printer.name}: {subject.summary}, for {subject.polarization} polarization.
+
+{printer.usage()}
+
+A probe with the time factor exp(-i omega t) falls from a lossless medium on the half-space z >= 0, which has \
+mu = 1 and the permittivity eps + deps*shape. With x = z/Lambda and u = exp(-x),
+
+  shape = {subject.shape}
+
+Y1 and Y2 are the admittances {_ADMITTANCE[subject.polarization]} of the incident and the unexcited medium, with \
+eta = sqrt(eps - beta^2) in each. The root has its cut on the negative imaginary axis, so Im(eta) >= 0 in a passive \
+medium. The model is that of Lopez, Sahota and Dodge, arXiv:2410.21496.
+
+Arguments
+{_table(arguments)}
+
+Results
+{_table(results)}
+
+Domain
+All the results are NaN at a point that breaks one of these rules, or meets one of these faults\
+{"; the number is the status" if numbered else ""}:
+{_table(statuses)}
+
+Method
+{subject.method}
+
+{origin(subject, printer)}"""
+
+
+def test_header(subject: Subject, printer: Printer, toolchain: Toolchain) -> str:
+    commands = "".join(f"  {command}\n" for command in toolchain.shown(printer.name))
+    others = {"python": "With --numba it also checks the compiled code.\n", "matlab": "In MATLAB, type its name.\n"}
+    return (
+        f"Checks {printer.name} against values from mpmath, and prints the largest relative error of each case.\n\n"
+        f"{commands}\n{others.get(printer.key, '')}{origin(subject, printer)}"
+    )
