@@ -14,8 +14,11 @@ from symoptics._symbolic.notation import rewrite
 from symoptics._symbolic.steps import Steps
 
 if TYPE_CHECKING:
+    from os import PathLike
+
     from symoptics._api.derivation import Derivation
     from symoptics._display.report import Report
+    from symoptics._export.exporter import Export
     from symoptics._verification.order import Convergence
 
 
@@ -109,6 +112,14 @@ class Form:
     ) -> str:
         """The form's derivation, or one `quantity` of it, in LaTeX. The options are those of `Derivation.latex`."""
         return self._report.latex(quantity, layout, notation, narrow)
+
+    def export(
+        self, language: str, folder: "str | PathLike[str]", *, name: str | None = None, force: bool = False
+    ) -> "Export":
+        """Write the form as a stand-alone function, as `Derivation.export` does. Its `error` is that of `evaluate`."""
+        from symoptics._api.export import export_form
+
+        return export_form(self, language, folder, name, force)
 
     def __str__(self) -> str:
         return self._report.text()
