@@ -1,0 +1,88 @@
+"""Writes the routines through which `routines/quadrature.py` sees the depth integrals of one form."""
+
+from collections.abc import Sequence
+
+import mpmath as mp
+import sympy as sp
+
+from symoptics._export.routines.quadrature import NODES, ROUGH_NODES
+from symoptics._kernel.expansion import without_cancellation
+from symoptics._kernel.writer import Function, as_complex
+from symoptics._limits.cascade import Cascade
+from symoptics._symbolic.symbols import x
+
+# A shape that is not rational may hide a narrow layer between nodes. The exact kernel's own series know how far to go.
+_SURVEYED = '''
+def least_depth(shape: Complexes) -> float:
+    """From the survey of the shape."""
+    return shape[FIRST_LEVEL].real
+
+def clear_length(shape: Complexes, here: float, length: float) -> float:
+    """As much of the length as can hide no layer."""
+    out = complexes(TERMS)
+    step = complex(-length, 0.0)
+    x = complex(here, 0.0)
+    terms = SURVEY_TERMS
+    return length * min(1.0, max(0.001, 2.0 * shape_series({arguments})))
+'''
+_RATIONAL = """
+def least_depth(shape: Complexes) -> float:
+    return 0.0
+
+def clear_length(shape: Complexes, here: float, length: float) -> float:
+    return length
+"""
+
+
+def depth_routines(cascade: Cascade, series_arguments: Sequence[str] | None) -> list[str]:
+    """`series_arguments` are those of the exact kernel's `shape_series`, if the shape is not rational."""
+    settings = {"SOURCES": len(cascade.sources), "LINKS": len(cascade.links), "NESTING": cascade.nesting}
+    settings["SAMPLE_SIZE"] = NODES * (len(cascade.sources) + len(cascade.links))
+    return [
+        *(f"{name} = {value}" for name, value in settings.items()),
+        _RATIONAL if series_arguments is None else _SURVEYED.format(arguments=", ".join(series_arguments)),
+        _gauss_rule(),
+        _sources(cascade),
+        _integrands(cascade),
+    ]
+
+
+def _gauss_rule() -> str:
+    function = Function(
+        "gauss_rule(order: int, rule: Complexes) -> None", "Each Gauss-Legendre node, and its weight, as one complex."
+    )
+    for order, opening in ((NODES, "if order == NODES"), (ROUGH_NODES, "else")):
+        with function.block(opening), mp.workdps(30):
+            for i, (node, weight) in enumerate(zip(*mp.gauss_quadrature(order, "legendre"), strict=True)):
+                function.add(f"rule[{i}] = complex({float(node)!r}, {float(weight)!r})")
+    return function.source
+
+
+def _sources(cascade: Cascade) -> str:
+    function = Function(
+        "sources_at(known: Complexes, x: float, samples: Complexes, i: int) -> None",
+        "The functions of depth from which the integrands are made.",
+    )
+    names = {symbol: sp.Symbol(f"known[{place}]") for place, symbol in enumerate(cascade.inputs)}
+    function.add("depth = complex(x, 0.0)")
+    names[x] = sp.Symbol("depth")
+    formulas = function.shared(without_cancellation(formula).xreplace(names) for _, formula in cascade.sources)
+    function.add(*(f"samples[{_place(row)}] = {as_complex(formula)}" for row, formula in enumerate(formulas)))
+    return function.source
+
+
+def _place(row: int) -> str:
+    return f"{row * NODES} + i" if row else "i"
+
+
+def _integrands(cascade: Cascade) -> str:
+    function = Function(
+        "integrand(link: int, order: int, samples: Complexes, out: Complexes) -> None",
+        "The integrand of one integral at the nodes, from the sources and the earlier integrals.",
+    )
+    rows = [*(name for name, _ in cascade.sources), *(link.function for link in cascade.links)]
+    names = {name: sp.Symbol(f"samples[{_place(row)}]") for row, name in enumerate(rows)}
+    for place, link in enumerate(cascade.links):
+        with function.block(f"{'elif' if place else 'if'} link == {place}"), function.block("for i in range(order)"):
+            function.add(f"out[i] = {as_complex(link.integrand.xreplace(names))}")
+    return function.source

@@ -1,0 +1,219 @@
+"""A limiting form as a kernel, with the entry points of the exact one."""
+
+import ast
+import keyword
+from dataclasses import replace
+from importlib.resources import files
+
+import sympy as sp
+
+from symoptics._base.errors import InputError
+from symoptics._export.depth import depth_routines
+from symoptics._export.exact import profile_phrase, profile_words, statuses
+from symoptics._export.formulas import ROUNDOFF, Formulas, Tracked, missing_function
+from symoptics._export.names import Scope
+from symoptics._export.routines.functions import SINGULAR_FORM
+from symoptics._export.subject import Subject
+from symoptics._kernel.description import ENTRY_POINTS, describe
+from symoptics._kernel.language import PRIMITIVES
+from symoptics._kernel.specialise import Functions, specialise
+from symoptics._kernel.writer import Function, as_complex, code, real
+from symoptics._limits.cascade import Cascade
+from symoptics._limits.expansion import DEPARTURE, Expansion
+from symoptics._symbolic.symbols import MODEL, beta, deps, eps, eta, eta1, kappa, n1
+
+MAX_INTEGRALS = 150
+MAX_OPERATIONS = 20000
+_LONGEST_SHOWN = 600  # characters of a formula in the header
+_VARIABLES = "shape status missing term known kernels sums errors omitted Sigma r t t_far Phi"
+_FAILURE = "return {}, 0, missing, missing, missing, missing, missing, nan"
+_PREPARE = '''
+def prepare(parameters: Complexes, shape: Complexes) -> int:
+    """Keeps the shape parameters, and gives the status: a form means nothing for a shape that is no profile."""
+    {}
+    return examine_shape(parameters, shape)
+'''
+
+
+def limiting_subject(expansion: Expansion) -> Subject:
+    source = _source(expansion)
+    profile, count = expansion.profile, len(expansion.terms)
+    return Subject(
+        source=source,
+        parameters=profile.parameter_names,
+        polarization=expansion.polarization,
+        shape=str(profile.shape),
+        summary=f"the limit {expansion.regime}, to {count} term{'s' * (count > 1)}, of {profile_phrase(profile)}",
+        method=_method(expansion),
+        error="the estimated relative distance of Sigma from the exact one: the size of the next two orders, plus "
+        "rounding. It is infinite where they have no value",
+        has_t_far="t_far" in expansion.from_departure,
+        statuses=statuses(source) | {SINGULAR_FORM: "the form is singular, or one of its depth integrals diverges"},
+        command=(*profile_words(profile, expansion.polarization), "--limit", expansion.regime, "--terms", str(count)),
+    )
+
+
+def _method(expansion: Expansion) -> str:
+    conditions = [condition.relation for condition in expansion.conditions]
+    formulas = [("Phi - Y2", sp.Add(*expansion.terms))]
+    formulas += [(named.lhs, named.rhs) for named in expansion.needed_by(*expansion.terms, *conditions)]
+    shown = "".join(f"  {left} = {right}\n" for left, right in formulas)
+    shown = f"With I the imaginary unit,\n\n{shown}\n" if all(map(_is_short, shown.splitlines())) else ""
+    holds = "".join(f"  {condition!r}\n" for condition in expansion.conditions if _is_short(repr(condition)))
+    quadrature = (
+        "\nA depth integral comes from its closed form if that is elementary and does not cancel, and otherwise from "
+        "adaptive quadrature. So do those in the estimate of error, which takes most of the time."
+    )
+    return (
+        f"This is an approximation, and the function does not test whether it applies: look at `error`. {shown}"
+        f"It holds if\n\n{holds}{quadrature if expansion.cascade else ''}"
+    ).rstrip()
+
+
+def _is_short(line: str) -> bool:
+    return len(line) <= _LONGEST_SHOWN
+
+
+def _source(expansion: Expansion) -> str:
+    """The exact kernel lends its test of the shape, and its arithmetic."""
+    exact = describe(expansion.profile, expansion.polarization)
+    packages = (files(f"symoptics.{stage}.routines") for stage in ("_kernel", "_export"))
+    paths = [path for package in packages for path in sorted(package.iterdir(), key=lambda path: path.name)]
+    functions: Functions = {}
+    constants: dict[str, object] = {}
+    _collect([*(p.read_text("utf-8") for p in paths if p.name.endswith(".py")), exact.source], functions, constants)
+    functions["examine_shape"] = functions.pop("prepare")
+    functions["examine_shape"].name = "examine_shape"
+    first, count = int(str(constants["SHAPE_SIZE"])), len(exact.parameters)
+    constants["SHAPE_SIZE"] = first + count
+    solver = _Solver(expansion, first, Scope([*functions, *constants, *PRIMITIVES, *keyword.kwlist], False))
+    texts = [_PREPARE.format("\n    ".join(f"shape[{first + j}] = parameters[{j}]" for j in range(count)))]
+    texts += [solver.source()]
+    if solver.cascade.links:
+        series = None if exact.rational else [argument.arg for argument in functions["shape_series"].args.args]
+        texts += depth_routines(solver.cascade, series)
+    _collect(texts, functions, constants)
+    used = specialise(functions, constants, ENTRY_POINTS).values()
+    read = {"SHAPE_SIZE", *(node.id for function in used for node in ast.walk(function) if isinstance(node, ast.Name))}
+    header = "\n".join(f"{name} = {value!r}" for name, value in constants.items() if name in read)
+    return "\n\n\n".join([header, *map(ast.unparse, used)]) + "\n"
+
+
+def _collect(texts: list[str], functions: Functions, constants: dict[str, object]) -> None:
+    """A later definition replaces an earlier one."""
+    for statement in (statement for text in texts for statement in ast.parse(text).body):
+        match statement:
+            case ast.FunctionDef(name):
+                functions[name] = statement
+            case ast.Assign([ast.Name(name)], ast.Constant(value)):
+                constants[name] = value
+
+
+class _Solver:
+    """Writes `solve`: first the kept terms, then the omitted ones, which need only a few digits."""
+
+    def __init__(self, expansion: Expansion, first_parameter: int, scope: Scope) -> None:
+        self._expansion, self._first_parameter = expansion, first_parameter
+        self._scope = scope.inner([*_VARIABLES.split(), *(symbol.name for symbol in MODEL)])
+        self._kept = expansion.chain(*expansion.stable_terms, *expansion.from_departure.values())
+        self._omitted = {k: v for k, v in expansion.chain(*expansion.omitted).items() if k not in self._kept}
+        whole = expansion.cascade or Cascade((), ())
+        early, both = whole.part(self._kept), whole.part([*self._kept, *self._omitted])
+        self.cascade = replace(both, links=(*early.links, *(link for link in both.links if link not in early.links)))
+        self._early = len(early.links)
+        self._places = {link.surface: place for place, link in enumerate(self.cascade.links)}
+        formulas = [*expansion.terms, *expansion.omitted, *(self._kept | self._omitted).values()]
+        if len(both.links) > MAX_INTEGRALS or sum(map(sp.count_ops, formulas)) > MAX_OPERATIONS:
+            raise InputError(
+                f"this form is too large to export: the limits are {MAX_INTEGRALS} depth integrals and "
+                f"{MAX_OPERATIONS} operations; ask for fewer terms"
+            )
+        self._function = Function(
+            "solve(shape: Complexes, kappa: float, eps: complex, deps: complex, n1: float, beta: float) "
+            "-> tuple[int, int, complex, complex, complex, complex, complex, float]",
+            "Gives the status, 0, Sigma, r, t, t_far, Phi, and the error. Each X_error bounds the relative rounding of X.",
+        )
+        self._formulas = Formulas(self._function, self._scope, {})
+
+    def source(self) -> str:
+        expansion, add, formulas = self._expansion, self._function.add, self._formulas
+        self._inputs()
+        self._define(self._kept, precise=True)
+        phi, phi_error = formulas.known[DEPARTURE] = formulas.define(sp.Add(*expansion.stable_terms), "phi")
+        add("t_far = missing")
+        if "t_far" in expansion.from_departure:
+            far, far_error = formulas.define(expansion.from_departure["t_far"], "far")
+            add(f"t_far = {far} if {far_error} < USELESS else t_far")
+        formulas.tracking = False
+        Sigma, r, t, Phi = (
+            formulas.define(expansion.from_departure[k], f"form_{k}")[0] for k in ("Sigma", "r", "t", "Phi")
+        )
+        sound = f"{phi_error} * size_of({phi}) <= USELESS * (size_of({phi}) + size_of({Phi}))"
+        with self._function.block(f"if not (isfinite(size_of({Sigma} + {r} + {t})) and {sound})"):
+            add(_FAILURE.format("SINGULAR_FORM"))
+        self._define(self._omitted, precise=False)
+        sizes = [f"modulus({formulas.define(term, 'omitted')[0]})" for term in expansion.omitted]
+        share = f"omitted_share({' + '.join(sizes)}, {phi})" if sizes else "inf"
+        add(f"return SUCCESS, 0, {Sigma}, {r}, {t}, t_far, {Phi}, {phi_error} + {share}")
+        return self._function.source
+
+    def _inputs(self) -> None:
+        expansion, add, known = self._expansion, self._function.add, self._formulas.known
+        add("missing = complex(nan, nan)", "status = input_status(kappa, eps, deps, n1, beta)")
+        with self._function.block("if status != SUCCESS"):
+            add(_FAILURE.format("status"))
+        for place, symbol in enumerate(expansion.profile.parameters, self._first_parameter):
+            known[symbol] = (sp.Symbol(self._scope.claim(f"given_{symbol.name}")), sp.S.Zero)
+            add(f"{known[symbol][0]} = shape[{place}]")
+        add("eta = wave_root(less_square(eps, beta))", "eta1 = sqrt((n1 - beta) * (n1 + beta))")
+        if expansion.polarization == "p" and expansion.cascade is not None:  # a zero of ε is the limit of small loss
+            add("eps = complex(eps.real, 1e-40 * abs(eps.real)) if eps.imag == 0.0 else eps")
+        known |= {symbol: (real(symbol.name), sp.S.Zero) for symbol in (kappa, n1, beta)}
+        known |= {eps: (eps, sp.S.Zero), deps: (deps, sp.S.Zero), eta: (eta, 2 * ROUNDOFF)}
+        known[eta1] = (real("eta1"), 2 * ROUNDOFF)
+        if self.cascade.links:
+            sizes = {"known": len(self.cascade.inputs) + 1} | dict.fromkeys(("kernels", "sums", "errors"), "LINKS")
+            add(*(f"{name} = complexes({size})" for name, size in sizes.items()))
+
+    def _define(self, chain: dict[sp.Symbol, sp.Expr], precise: bool) -> None:
+        """Only a name that is defined from a depth integral waits for the quadrature."""
+        formulas, waiting = self._formulas, set(self._places) & set(chain)
+        closed: dict[sp.Symbol, Tracked] = {}
+        for name, formula in chain.items():
+            if name not in waiting and formula.free_symbols & waiting:
+                waiting.add(name)
+            elif name not in waiting:
+                formulas.known[name] = formulas.define(formula, name.name)
+            elif not missing_function(formula) and not formula.free_symbols & waiting:
+                tracking, formulas.tracking = formulas.tracking, True
+                closed[name] = formulas.define(formula, name.name)
+                formulas.tracking = tracking
+        if integrals := [name for name in chain if name in self._places]:
+            self._integrate(integrals, closed, precise)
+        for name, formula in chain.items():
+            if name in waiting and name not in self._places:
+                formulas.known[name] = formulas.define(formula, name.name)
+
+    def _integrate(self, names: list[sp.Symbol], closed: dict[sp.Symbol, Tracked], precise: bool) -> None:
+        add, formulas = self._function.add, self._formulas
+        count = self._early if precise else len(self.cascade.links)
+        # What only the omitted orders need has no value yet while the kept ones are found.
+        values = {name: formulas.known.get(name, (sp.S.Zero,))[0] for name in self.cascade.inputs}
+        lines = [f"known[{place}] = {as_complex(value)}" for place, value in enumerate(values.values())]
+        lines += [f"kernels[{j}] = {as_complex(self.cascade.links[j].kernel.xreplace(values))}" for j in range(count)]
+        lines += [
+            f"depth_integrals(shape, known, kernels, {count}, {'NODES' if precise else 'ROUGH_NODES'}, sums, errors)"
+        ]
+        for name in names:
+            value, error = formulas.known[name] = closed.get(name) or formulas.variables(name.name)
+            summed = f"sums[{self._places[name]}]", f"errors[{self._places[name]}].real"
+            if name in closed:
+                lines += [f"{value}, {error} = better({value}, {error}, {', '.join(summed)})"]
+            else:
+                lines += [f"{value} = {summed[0]}", f"{error} = {summed[1]}"]
+        if all(name in closed for name in names):
+            sound = " and ".join(f"is_sound({value}, {code(error)})" for value, error in closed.values())
+            with self._function.block(f"if not ({sound})"):
+                add(*lines)
+        else:
+            add(*lines)

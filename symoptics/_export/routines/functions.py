@@ -1,0 +1,81 @@
+"""The special functions of limiting forms, and the bookkeeping of their rounding errors."""
+
+from symoptics._kernel.language import floor, inf, isfinite, log
+from symoptics._kernel.routines.arithmetic import (
+    PI,
+    ROUNDOFF,
+    complex_expm1,
+    complex_log,
+    modulus,
+    reciprocal,
+    size_of,
+    wave_root,
+)
+
+SINGULAR_FORM = 10
+CANCELLED = 2e-13
+USELESS = 1e-6
+
+
+def with_error(total: complex, spread: float) -> tuple[complex, float]:
+    """A sum and its relative error. One that cancels to nothing is made tiny, to keep its error through a product."""
+    if spread == 0.0:
+        return total, 0.0
+    if total == 0j:
+        return complex(1e-30 * spread, 0.0), 1e30
+    return total, spread / size_of(total)
+
+
+def better(closed: complex, closed_error: float, summed: complex, summed_error: float) -> tuple[complex, float]:
+    """Of the closed form of an integral and its quadrature, the one with the smaller relative error."""
+    if isfinite(size_of(closed)) and closed_error < 0.03 and not summed_error < closed_error:
+        return closed, closed_error
+    return summed, summed_error
+
+
+def is_sound(closed: complex, closed_error: float) -> bool:
+    return isfinite(size_of(closed)) and closed_error <= CANCELLED
+
+
+def omitted_share(omitted: float, kept: complex) -> float:
+    """Infinite if the omitted orders have no value."""
+    if omitted == 0.0:
+        return 0.0
+    return omitted / modulus(kept) if isfinite(omitted) else inf
+
+
+def stirling(z: complex) -> complex:
+    """log Gamma(z) for Re z >= 1/2, on any branch: Stirling's series (DLMF 5.11.1), once |z| is raised past 12."""
+    product = 1.0 + 0j
+    for _ in range(17):
+        if size_of(z) >= 17.0:
+            break
+        product *= z
+        z += 1.0
+    inverse = reciprocal(z)
+    square = inverse * inverse
+    series = 1.0 / 1188.0 + square * (-691.0 / 360360.0 + (1.0 / 156.0) * square)
+    series = 1.0 / 12.0 + square * (-1.0 / 360.0 + square * (1.0 / 1260.0 + square * (-1.0 / 1680.0 + square * series)))
+    return (z - 0.5) * complex_log(z) - z + 0.5 * log(2.0 * PI) + inverse * series - complex_log(product)
+
+
+def log_gamma(z: complex, z_error: float) -> tuple[complex, float]:
+    """log Gamma(z) on any branch, and its absolute error."""
+    slope = 2.0 + log(2.0 + size_of(z))
+    if z.real >= 0.5:
+        value = stirling(z)
+    else:
+        whole = floor(z.real + 0.5)
+        turn = complex(0.0, PI if z.imag >= 0.0 else -PI)
+        log_sine = complex_log((-0.5 / PI) * turn * complex_expm1(2.0 * turn * (z - whole))) - turn * z
+        value = log(PI) - log_sine - stirling(1.0 - z)
+        slope += 1.0 / size_of(z - whole)
+    return value, size_of(z) * slope * (z_error + ROUNDOFF) + 100.0 * ROUNDOFF
+
+
+def root_near(z: complex, guide: complex) -> complex:
+    """The root of z that is nearer to the guide; but the one with Im >= 0 if z is over a right angle from guide^2."""
+    root = wave_root(z)
+    overlap = root * complex(guide.real, -guide.imag)
+    flipped = overlap.real < 0.0 if abs(overlap.real) > abs(overlap.imag) else root.imag < 0.0 and guide != 0j
+    return -root if flipped else root

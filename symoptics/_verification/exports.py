@@ -1,0 +1,90 @@
+"""The cases that an export must pass, with their values from mpmath."""
+
+import cmath
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import sympy as sp
+
+from symoptics._base.errors import ComputationError, InputError
+from symoptics._base.inputs import complete, exact_point
+from symoptics._base.results import Coefficients
+from symoptics._export.subject import RESULTS, Case
+from symoptics._limits import precise
+from symoptics._limits.expansion import DEPARTURE, Expansion
+from symoptics._limits.rounding import ROUNDING, Number, number
+from symoptics._profiles.profile import Profile
+from symoptics._symbolic.symbols import eta, eta1
+from symoptics._verification.samples import HARD_COUNT, HARD_TOLERANCE, Sample, samples
+
+_DIGITS = 17
+_FEWEST = 3
+_QUADRATURE_ERROR = 1e-14
+
+Reference = Callable[[Mapping[str, Any]], Sequence[Any]]
+
+
+def exact_cases(profile: Profile, reference: Callable[..., Coefficients]) -> list[Case]:
+    def values(inputs: Mapping[str, Any]) -> list[Any]:
+        found = reference(dps=_DIGITS, **inputs)
+        return [getattr(found, name) for name in RESULTS]
+
+    return _cases(profile, _points(profile), values)
+
+
+def limiting_cases(expansion: Expansion) -> list[Case]:
+    """They test the code against the form, so they need not lie where the form is a good approximation."""
+    profile = expansion.profile
+    points = [Sample(point.name, point.inputs, HARD_TOLERANCE) for point in _points(profile)]
+    if profile.built_in and profile.parameters and profile.parameter_names[0] not in dict(expansion.scaling):
+        faint = points[0].inputs | dict.fromkeys(profile.parameter_names, 1e-9)
+        points.append(Sample("shape parameters at which closed forms cancel", faint, HARD_TOLERANCE))
+    return _cases(profile, points, lambda inputs: _form_values(expansion, inputs))
+
+
+def _points(profile: Profile) -> list[Sample]:
+    if profile.rational is None:  # each reference, and each survey of the shape in an interpreter, takes seconds
+        (first,) = samples(profile, 1, 0)
+        return samples(profile, 2, 3, fixed={name: first.inputs[name] for name in profile.parameter_names})
+    points = samples(profile, 4, HARD_COUNT)
+    inputs = points[0].inputs
+    free = [symbol.name for symbol in profile.parameters if not profile.rational.rate.has(symbol)]
+    turned = {name: complex(inputs[name], round(inputs[name] / 16, 4)) for name in free}
+    return [*points, Sample("complex shape parameters", inputs | turned, HARD_TOLERANCE)] if free else points
+
+
+def _cases(profile: Profile, points: Sequence[Sample], reference: Reference) -> list[Case]:
+    """A point is left out if mpmath finds no value there, or one that a double cannot hold."""
+    cases = []
+    for point in points:
+        inputs = complete(point.inputs, profile.parameter_names)
+        try:
+            expected = tuple(map(complex, reference(inputs)))
+        except (ComputationError, InputError):
+            continue
+        if all(map(cmath.isfinite, expected)):
+            cases.append(Case(point.name, inputs, expected, point.tolerance))
+    if len(cases) < _FEWEST:
+        raise ComputationError("cannot check an export of this: it has no value at most of the test points")
+    return [*cases, Case("an angle that does not exist", cases[0].inputs | {"beta": 7.0}, (), 0.0)]
+
+
+def _form_values(expansion: Expansion, inputs: Mapping[str, Any]) -> list[Any]:
+    """Refuses a point at which the form's own sums cancel, whatever evaluates them in double precision."""
+    point = exact_point(inputs, expansion.profile.parameter_names, _DIGITS)
+    precise.require_profile(expansion, point)
+    names = [name for name in RESULTS if name in expansion.results]
+    chain = expansion.chain(*expansion.stable_terms, *expansion.from_departure.values())
+    surfaces = [link.surface for link in expansion.cascade.links] if expansion.cascade else []
+    given = [eta, eta1, *(name for name in surfaces if name in chain)]
+    found = precise.values(expansion, [*(expansion.results[name] for name in names), *given], point, _DIGITS)
+    known = {sp.Symbol(name): Number(np.complex128(value)) for name, value in inputs.items()}
+    for name, value in zip(given, found[len(names) :], strict=True):
+        known[name] = Number(np.complex128(value), _QUADRATURE_ERROR if name in chain else ROUNDING)
+    with np.errstate(all="ignore"):
+        for name, formula in {**chain, DEPARTURE: sp.Add(*expansion.stable_terms)}.items():
+            known[name] = known.get(name) or number(formula, known)
+        if not all(number(expansion.from_departure[name], known).error < HARD_TOLERANCE / 4 for name in names):
+            raise ComputationError("double precision is not enough for this form here")
+    return found[: len(names)]
