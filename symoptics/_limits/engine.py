@@ -2,6 +2,7 @@
 
 from functools import lru_cache
 
+from symoptics._base.errors import InputError
 from symoptics._limits.expansion import Expansion
 from symoptics._limits.iteration import Iteration
 from symoptics._limits.local import LocalExpansion
@@ -12,6 +13,9 @@ from symoptics._limits.series import Irregular
 from symoptics._profiles.profile import Profile
 from symoptics._solution.solution import solve
 from symoptics._symbolic.symbols import deps, eta
+
+MAX_ITERATED_P = 5
+"""The equation for p has more terms than that for s, and its integrals multiply far faster."""
 
 
 @lru_cache(maxsize=128)
@@ -37,6 +41,8 @@ def _expand(scaled: Scaled, terms: int) -> Expansion:
     if min(medium, excitation) < 0:
         return LocalExpansion(scaled).expansion(terms)
     if excitation > 0:
+        if scaled.system.polarization == "p" and terms > MAX_ITERATED_P:
+            raise InputError(f"for p polarization this regime has at most {MAX_ITERATED_P} terms, not {terms}")
         for inverted in (False, True):
             iteration = Iteration(scaled, inverted)
             if iteration.applies():

@@ -75,7 +75,7 @@ class Iteration:
         accuracy = orders[terms] if len(orders) > terms else orders[-1] + scaled.unit
         surface_U = self._surface_U(accuracy - min(orders[0], expand(scaled.system.Y2, scaled.values, 1).lead, 0))
         if surface_U is not None and self._inverted:
-            impedances = [self._written(part, True) for part in list(self._impedances.values())[:terms]]
+            impedances = [self._written(Polynomial.atom(atom), True) for atom in list(self._impedances)[:terms]]
             surface_U *= 1 + scaled.system.Y2 * sp.Add(*impedances)
         shown = [found[order] for order in orders[:terms]]
         shown += [self._impedances[atom] for part in shown for atom in part.atoms() if atom in self._impedances]

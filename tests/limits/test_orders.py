@@ -79,6 +79,11 @@ def test_refusals_say_why(profile, regime, terms, reason):
         so.derive(profile).limit(regime, terms)
 
 
+def test_p_polarization_has_fewer_iterated_terms():
+    with pytest.raises(so.SymopticsError, match="at most 5 terms"):
+        so.derive("exponential", polarization="p").limit("weak", 6)
+
+
 def test_a_scaling_and_its_name_are_one_form():
     d = so.derive("exponential")
     form = d.limit({"deps": -1, "kappa": 1})
