@@ -3,6 +3,7 @@
 import shutil
 import subprocess
 import tempfile
+from collections.abc import Mapping
 from pathlib import Path
 
 from symoptics._base.errors import ComputationError, InputError
@@ -17,11 +18,13 @@ def require_pdflatex() -> str:
     return program
 
 
-def compiled(source: str, passes: int = 1) -> tuple[bytes, str]:
+def compiled(source: str, passes: int = 1, figures: Mapping[str, bytes] | None = None) -> tuple[bytes, str]:
     """The PDF and TeX's log. It runs in a folder of its own, with no shell escape. References need two passes."""
     command = [require_pdflatex(), "-no-shell-escape", "-interaction=nonstopmode", "-halt-on-error", "paper.tex"]
     with tempfile.TemporaryDirectory(prefix="symoptics-") as folder:
         Path(folder, "paper.tex").write_text(source, encoding="utf-8")
+        for name, content in (figures or {}).items():
+            Path(folder, name).write_bytes(content)
         for _ in range(passes):
             try:
                 run = subprocess.run(

@@ -1,0 +1,19 @@
+"""`symoptics paper`."""
+
+from pathlib import Path
+
+import click
+
+
+@click.command("paper")
+@click.option("-o", "--output", required=True, metavar="DIR", type=click.Path(path_type=Path), help="Write here.")
+@click.option("--force", is_flag=True, help="Overwrite files that symoptics did not write, or that were edited.")
+def command(output: Path, force: bool) -> None:
+    """Re-derive the paper, and check its equations.
+
+    For Lopez, Sahota and Dodge, arXiv:2410.21496, this writes an audit of the equations, Table I, the figures, and a
+    LaTeX document that adds the derivations and new limiting forms. It takes about a minute.
+    """
+    from symoptics._paper.edition import write_edition
+
+    click.echo(write_edition(output, force))

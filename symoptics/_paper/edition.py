@@ -1,0 +1,106 @@
+"""Everything that `symoptics paper` writes."""
+
+import csv
+import io
+import shutil
+import warnings
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import TypeVar
+
+from matplotlib.figure import Figure
+
+from symoptics._base.errors import SymopticsWarning
+from symoptics._base.progress import counter
+from symoptics._display import pdf, text
+from symoptics._paper import depth_figures, document, sigma_figures, wording
+from symoptics._paper.audit import claims
+from symoptics._paper.claims import Finding, judge
+from symoptics._paper.folder import deliver, prepare
+from symoptics._paper.table import COLUMNS, Cell, recomputed
+
+FIGURES: dict[str, Callable[[], Figure]] = {
+    "figure_1": depth_figures.figure_1,
+    "figure_2": depth_figures.figure_2,
+    "figure_4": sigma_figures.figure_4,
+    "figure_4_nonlinear": sigma_figures.nonlinear_figure,
+}
+AUDIT, TABLE, SOURCE, TYPESET = "audit.txt", "table_1.csv", "rederived.tex", "rederived.pdf"
+_FORMATS = ("png", "pdf")
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+
+def write_edition(folder: Path, force: bool) -> str:
+    """Returns a summary. Nothing is replaced until all is computed."""
+    typeset = shutil.which("pdflatex") is not None
+    pictures = [f"{name}.{kind}" for name in FIGURES for kind in _FORMATS]
+    prepare(folder, [AUDIT, TABLE, SOURCE, *pictures, *[TYPESET] * typeset], force)
+
+    findings = _each("checking equations", judge, claims())
+    table = recomputed()
+    figures = {name: content for made in _each("drawing figures", _drawn, list(FIGURES)) for name, content in made}
+    sections = _each("deriving", _sections, document.DERIVATIONS)
+    source = document.document(findings, table, sections)
+    texts = {AUDIT: _audit_text(findings), TABLE: _table_csv(table), SOURCE: source}
+    deliver(folder, {name: content.encode() for name, content in texts.items()} | figures, force)
+    if typeset:
+        deliver(folder, {TYPESET: pdf.compiled(source, passes=3, figures=figures)[0]}, force)
+    else:
+        warnings.warn(f"pdflatex is not installed, so {SOURCE} was not typeset", SymopticsWarning, stacklevel=2)
+
+    corrected = dict.fromkeys(finding.claim.place for finding in findings if finding.verdict == "corrected")
+    cells = [cell for row in table.values() for cell in row.values() if cell.computed is not None]
+    return "\n".join(
+        [
+            f"{wording.PAPER}, as in its arXiv source",
+            wording.tally(findings),
+            f"corrected: {', '.join(corrected)}",
+            f"Table I: {sum(not cell.differs for cell in cells)} of {len(cells)} cells follow from their row",
+            f"read {folder / (TYPESET if typeset else AUDIT)}",
+        ]
+    )
+
+
+def _each(label: str, work: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
+    show, results = counter(label), []
+    for item in items:
+        results.append(work(item))
+        show(len(results), len(items))
+    return results
+
+
+def _drawn(name: str) -> list[tuple[str, bytes]]:
+    figure, files = FIGURES[name](), []
+    for kind in _FORMATS:
+        content = io.BytesIO()
+        figure.savefig(content, format=kind, dpi=150)
+        files.append((f"{name}.{kind}", content.getvalue()))
+    return files
+
+
+def _sections(model: tuple[str, str]) -> str:
+    profile, polarization = model
+    return document.derivation(profile, polarization) + (
+        document.limiting_forms(profile) if polarization == "s" else ""
+    )
+
+
+def _audit_text(findings: Sequence[Finding]) -> str:
+    rows = (f"{finding.claim.place:>8}  {finding.verdict:<9}  {finding.claim.topic}" for finding in findings)
+    listing = "\n".join([f"{'Eq.':>8}  verdict    what it gives", *rows])
+    return "\n\n".join([text.page(wording.method(findings)), listing, text.page(wording.details(findings))]) + "\n"
+
+
+def _table_csv(table: Mapping[str, Mapping[str, Cell]]) -> str:
+    content = io.StringIO()
+    writer = csv.writer(content, lineterminator="\n")
+    units = {column: " (um)" * column.startswith("delta") for column in COLUMNS}
+    headings = (f"{column}_{kind}{units[column]}" for column in COLUMNS for kind in ("printed", "computed"))
+    writer.writerow(["preset", *headings, "differs"])
+    for name, cells in table.items():
+        pairs = ((cell.printed, "" if cell.computed is None else f"{cell.computed:.4g}") for cell in cells.values())
+        differing = " ".join(column for column, cell in cells.items() if cell.differs)
+        writer.writerow([name, *(entry for pair in pairs for entry in pair), differing])
+    return content.getvalue()
