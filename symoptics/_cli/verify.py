@@ -63,7 +63,7 @@ def _number(name: str, text: str) -> complex:
 def _written(results: dict[str, Any], polarization: str, format_name: str) -> str:
     if format_name == "text":
         return "\n".join(f"{name}, {polarization} polarization, {result!r}" for name, result in results.items())
-    rows = [
+    rows: list[dict[str, Any]] = [
         {"profile": name, "polarization": polarization, "route": entry.route, "passed": entry.passed}
         | {"quantity": entry.quantity, "error": entry.error if math.isfinite(entry.error) else None}
         | {"tolerance": entry.tolerance, "sample": entry.sample}

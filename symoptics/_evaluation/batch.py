@@ -1,23 +1,127 @@
-"""The loop over points. Like a kernel's routines it is read as text, and compiled together with the kernel."""
+"""The loop over points. Like a kernel's routines it is read as text, and compiled together with the kernel.
 
-from typing import TYPE_CHECKING
+Points of a rational shape first go through the kernel LANES at a time. Those that this leaves unsolved, and the
+points of any other shape, go through it one by one.
+"""
+
+from typing import TYPE_CHECKING, Any
 
 from symoptics._kernel.language import Complexes, complexes, isfinite, nan
+from symoptics._kernel.routines.arithmetic import size_of
+from symoptics._kernel.routines.layout import FIRST_POLE
 from symoptics._kernel.routines.solve import prepare, solve
 from symoptics._kernel.routines.status import ILLEGAL_MEDIUM, NOT_FINITE, SUCCESS
 
 if TYPE_CHECKING:
-    from symoptics._kernel.routines.derived import PARAMETERS, SHAPE_SIZE
+    from symoptics._kernel.routines.derived import PARAMETERS, POLES, RATIONAL, SHAPE_SIZE
+
+    def reals(size: int) -> list[float]: ...
+    def integers(size: int) -> list[int]: ...
+
 
 Reals = list[float]
+Integers = list[int]
+Lanes = Any
+"""Complexes to a function whose name ends in `_in_lanes`. To its caller, reals: LANES real parts, LANES imaginary."""
 
+LANES = 4
+BLOCK = 1024
+GRADES = 64
 ROW = 8200  # not a power of two, so that the rows do not compete for one set of the processor's cache
 # Places in the tally, after one count for each status.
+NO_DIGITS = 12
 OVERFLOWED = 13
 STEPS = 14
 FIRST_FAILURE = 15
 TALLY_SIZE = 16
-STEP_BUDGET = 100000
+STEP_BUDGET = 30000
+
+
+def prepare_in_lanes(given: Lanes, shape: Lanes) -> None:
+    """Ends `shape` with the status and a difficulty from 0 to 1: the ratio of a series that went all the way."""
+    parameters = complexes(PARAMETERS + 1)
+    for j in range(PARAMETERS):
+        parameters[j] = given[5 + j]
+    status = prepare(parameters, shape)
+    difficulty = 0.0
+    for j in range(POLES):
+        difficulty = max(difficulty, size_of(shape[FIRST_POLE + j]) / size_of(2.0 - shape[FIRST_POLE + j]))
+    shape[SHAPE_SIZE] = complex(float(status), min(difficulty, 1.0))
+
+
+def solve_in_lanes(given: Lanes, shape: Lanes, found: Lanes) -> None:
+    """Ends `found` with the error and the steps. The error stays NaN for a point that is left unsolved."""
+    found[5] = complex(nan, 0.0)
+    if shape[SHAPE_SIZE].real == 0.0 and given[0].imag == 0.0 and given[3].imag == 0.0 and given[4].imag == 0.0:
+        _, steps, Sigma, r, t, t_far, Phi, error = solve(
+            shape, given[0].real, given[1], given[2], given[3].real, given[4].real
+        )
+        found[0] = Sigma
+        found[1] = r
+        found[2] = t
+        found[3] = t_far
+        found[4] = Phi
+        if isfinite(size_of(t) + size_of(t_far) + error):
+            found[5] = complex(error, float(steps))
+
+
+def fill_lanes(inputs: Complexes, varying: int, first_row: int, order: Integers, place: int, given: Reals) -> None:
+    for row in range(first_row, 5 + PARAMETERS):
+        if place == 0 or varying >> row & 1:
+            for lane in range(LANES):
+                value = inputs[row * ROW + order[place + lane] * (varying >> row & 1)]
+                given[2 * row * LANES + lane] = value.real
+                given[(2 * row + 1) * LANES + lane] = value.imag
+
+
+def sort_by_difficulty(
+    inputs: Complexes, varying: int, count: int, order: Integers, given: Reals, shape: Reals
+) -> None:
+    """Lanes wait for the slowest among them, so points that need about as many terms are put side by side."""
+    grades = integers(BLOCK + LANES)
+    places = integers(GRADES + 2)
+    first = order[0]
+    for grade in range(GRADES + 2):
+        places[grade] = 0
+    for place in range(0, count, LANES):
+        fill_lanes(inputs, varying, 5, order, place, given)
+        prepare_in_lanes(given, shape)
+        for lane in range(LANES):
+            grades[place + lane] = int(GRADES * shape[(2 * SHAPE_SIZE + 1) * LANES + lane])
+    for place in range(count):
+        places[grades[place] + 1] += 1
+    for grade in range(GRADES):
+        places[grade + 1] += places[grade]
+    for place in range(count):
+        order[places[grades[place]]] = first + place
+        places[grades[place]] += 1
+
+
+def run_lanes(
+    inputs: Complexes, varying: int, first: int, count: int, offset: int, total: int, out: Complexes, errors: Reals
+) -> float:
+    """Gives the number of steps."""
+    given = reals(2 * LANES * (5 + PARAMETERS))
+    shape = reals(2 * LANES * (SHAPE_SIZE + 1))
+    found = reals(2 * LANES * 6)
+    order = integers(BLOCK + LANES)
+    for place in range(count + LANES):
+        order[place] = first + min(place, count - 1)
+    if POLES > 0 and varying >> 5 != 0 and count > LANES:
+        sort_by_difficulty(inputs, varying, count, order, given, shape)
+    steps = 0.0
+    for place in range(0, count, LANES):
+        fill_lanes(inputs, varying, 0, order, place, given)
+        if place == 0 or varying >> 5 != 0:
+            prepare_in_lanes(given, shape)
+        solve_in_lanes(given, shape, found)
+        for lane in range(min(LANES, count - place)):
+            point = offset + order[place + lane]
+            for row in range(5):
+                out[row * total + point] = complex(found[2 * row * LANES + lane], found[(2 * row + 1) * LANES + lane])
+            errors[point] = found[10 * LANES + lane]
+            steps += found[11 * LANES + lane]
+    return steps
 
 
 def run_batch(
@@ -38,10 +142,16 @@ def run_batch(
     """
     parameters = complexes(PARAMETERS + 1)
     shape = complexes(SHAPE_SIZE)
-    prepared = SUCCESS
+    prepared = -1
     work = 0
     for i in range(start, stop):
-        changed = i == start
+        place = offset + i
+        if RATIONAL:
+            if (i - start) % BLOCK == 0:
+                tally[STEPS] += run_lanes(inputs, varying, i, min(BLOCK, stop - i), offset, total, out, errors)
+            if errors[place] >= 0.0:
+                continue
+        changed = prepared < 0
         for j in range(PARAMETERS):
             value = inputs[(5 + j) * ROW + i * (varying >> (5 + j) & 1)]
             changed = changed or value != parameters[j]
@@ -55,7 +165,6 @@ def run_batch(
         status = prepared
         if kappa.imag != 0.0 or n1.imag != 0.0 or beta.imag != 0.0:
             status = ILLEGAL_MEDIUM if isfinite(kappa.imag + n1.imag + beta.imag) else NOT_FINITE
-        place = offset + i
         if status == SUCCESS:
             eps = inputs[ROW + i * (varying >> 1 & 1)]
             deps = inputs[2 * ROW + i * (varying >> 2 & 1)]
@@ -68,15 +177,17 @@ def run_batch(
             errors[place] = error
             work += steps
             tally[STEPS] += steps
-            if status == SUCCESS and not isfinite(t_far.real + t_far.imag + t.real + t.imag):
+            if status == SUCCESS and not isfinite(size_of(t_far) + size_of(t)):
                 tally[OVERFLOWED] += 1
+            if status == SUCCESS and not isfinite(error):
+                tally[NO_DIGITS] += 1
         if status != SUCCESS:
             for row in range(5):
                 out[row * total + place] = complex(nan, nan)
             errors[place] = nan
             tally[status] += 1
             tally[FIRST_FAILURE] = max(tally[FIRST_FAILURE], total - place)
-            work += 100
+            work += 30
         if work > STEP_BUDGET:
             return i + 1
     return stop

@@ -13,8 +13,9 @@ from pathlib import Path
 from symoptics._base.errors import InputError
 from symoptics._base.files import write_atomically
 from symoptics._evaluation.machine import load, processor
+from symoptics._kernel.description import Kernel
 
-_loaded: dict[str, Callable[..., int]] = {}
+_loaded: dict[Kernel, Callable[..., int]] = {}
 _lock = threading.Lock()  # LLVM is not safe for two threads at once
 
 if hasattr(os, "register_at_fork"):
@@ -29,17 +30,17 @@ def folder() -> Path:
     return Path.home() / ("Library/Caches" if sys.platform == "darwin" else ".cache") / "symoptics"
 
 
-def compiled(kernel_source: str) -> Callable[..., int]:
+def compiled(kernel: Kernel) -> Callable[..., int]:
     """`batch.run_batch` for this kernel."""
     with _lock:
-        if kernel_source not in _loaded:
-            _loaded[kernel_source] = load(_object_code(kernel_source))
-        return _loaded[kernel_source]
+        if kernel not in _loaded:
+            _loaded[kernel] = load(_object_code(kernel))
+        return _loaded[kernel]
 
 
-def _object_code(kernel_source: str) -> bytes:
-    batch, *tools = (_text(name) for name in ("_evaluation/batch", "_evaluation/compiler", "_evaluation/machine"))
-    source = "\n".join([_text("_kernel/routines/status"), kernel_source, batch])
+def _object_code(kernel: Kernel) -> bytes:
+    batch, *tools = (_text(f"_evaluation/{name}") for name in ("batch", "compiler", "lanes", "machine", "vectors"))
+    source = "\n".join([*(f"{name} = {value!r}" for name, value in kernel.constants), kernel.source, batch])
     key = hashlib.sha256(repr((source, tools, version("numba"), version("llvmlite"), processor())).encode()).hexdigest()
 
     def seal(code: bytes) -> bytes:

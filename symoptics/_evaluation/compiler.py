@@ -1,6 +1,7 @@
-"""Turns a kernel's source into object code. This is the only module that imports Numba."""
+"""Turns a kernel's source into object code. Only a kernel's first use imports it, and with it Numba."""
 
 import ast
+import copy
 import math
 from typing import Any
 
@@ -12,9 +13,12 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
+from symoptics._evaluation.lanes import LaneWriter
 from symoptics._evaluation.machine import ENTRY, target_machine
+from symoptics._evaluation.vectors import FLAGS, REAL
 from symoptics._kernel import language
-from symoptics._kernel.specialise import names_read
+from symoptics._kernel.description import ENTRY_POINTS
+from symoptics._kernel.specialise import names_read, specialise
 
 _TYPES = {
     "None": types.void,
@@ -24,13 +28,12 @@ _TYPES = {
     "complex": types.complex128,
     "Complexes": types.CPointer(types.complex128),
     "Reals": types.CPointer(types.float64),
+    "Integers": types.CPointer(types.int64),
 }
-# Fused multiply-adds are allowed. The rest of fastmath would break NaN checks and compensated arithmetic.
-_FLAGS = ("contract", "nsz")
 _INLINE_STATEMENTS = 20
 _OPTIONS = {
     "error_model": "numpy",
-    "fastmath": set(_FLAGS),
+    "fastmath": set(FLAGS),
     "boundscheck": False,
     "no_cpython_wrapper": True,
     "no_cfunc_wrapper": True,
@@ -39,12 +42,17 @@ _OPTIONS = {
 _done: dict[tuple[Any, ...], tuple[Any, Any]] = {}
 
 
-@intrinsic(prefer_literal=True)
-def _stack_array(context: Any, size: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return cgutils.alloca_once(builder, context.get_data_type(types.complex128), size=size.literal_value)
+def _on_stack(kind: Any) -> Any:
+    def array(context: Any, size: Any) -> Any:
+        def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+            return cgutils.alloca_once(builder, context.get_data_type(kind.dtype), size=size.literal_value)
 
-    return (_TYPES["Complexes"](size), generate) if isinstance(size, types.IntegerLiteral) else None
+        return (kind(size), generate) if isinstance(size, types.IntegerLiteral) else None
+
+    return intrinsic(prefer_literal=True)(array)
+
+
+_ARRAYS = {name.lower(): _on_stack(_TYPES[name]) for name in ("Complexes", "Reals", "Integers")}
 
 
 @intrinsic
@@ -59,14 +67,14 @@ def _times(context: Any, left: Any, right: Any) -> Any:
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         if result != types.complex128:
-            return builder.fmul(*arguments, flags=_FLAGS) if result == types.float64 else builder.mul(*arguments)
+            return builder.fmul(*arguments, flags=FLAGS) if result == types.float64 else builder.mul(*arguments)
         a, b = (
             [builder.extract_value(value, part) for part in (0, 1)] if kind == types.complex128 else [value]
             for kind, value in zip(kinds, arguments, strict=True)
         )
-        parts = [builder.fmul(first, second, flags=_FLAGS) for first in a for second in b]
+        parts = [builder.fmul(first, second, flags=FLAGS) for first in a for second in b]
         if len(parts) == 4:
-            parts = [builder.fsub(parts[0], parts[3], flags=_FLAGS), builder.fadd(parts[1], parts[2], flags=_FLAGS)]
+            parts = [builder.fsub(parts[0], parts[3], flags=FLAGS), builder.fadd(parts[1], parts[2], flags=FLAGS)]
         value = ir.Constant(context.get_value_type(types.complex128), ir.Undefined)
         return builder.insert_value(builder.insert_value(value, parts[0], 0), parts[1], 1)
 
@@ -86,13 +94,14 @@ class _ForNumba(ast.NodeTransformer):
         )
 
     def visit_Call(self, node: ast.Call) -> ast.AST:
-        if ast.unparse(node.func) == "complexes":
+        if ast.unparse(node.func) in _ARRAYS:
             node.args = [ast.Constant(self._size(node.args[0]))]
         return self.generic_visit(node)
 
     def _size(self, node: ast.expr) -> int:
         if isinstance(node, ast.BinOp):
-            return self._size(node.left) + self._size(node.right)
+            left, right = self._size(node.left), self._size(node.right)
+            return left * right if isinstance(node.op, ast.Mult) else left + right
         return self._namespace[node.id] if isinstance(node, ast.Name) else ast.literal_eval(node)
 
 
@@ -131,22 +140,41 @@ def _shared(function: ast.FunctionDef, namespace: dict[str, Any]) -> tuple[Any, 
     key = (ast.dump(function), *(namespace.get(name) for name in sorted(names_read(function))))
     if key not in _done:
         large = sum(isinstance(node, ast.stmt) for node in ast.walk(function)) > _INLINE_STATEMENTS
-        dispatcher = _compiled(function, namespace)
+        dispatcher = _compiled(copy.deepcopy(function), namespace)
         (unit,) = dispatcher.overloads.values()
         _done[key] = (_out_of_line(unit), unit) if large else (dispatcher, None)
     return _done[key]
 
 
+def _in_lanes(name: str, functions: dict[str, ast.FunctionDef], constants: dict[str, Any]) -> Any:
+    def call(context: Any, *given: Any) -> Any:
+        def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+            arrays = [
+                builder.bitcast(array, REAL.as_pointer()) for array in cgutils.unpack_tuple(builder, arguments[0])
+            ]
+            LaneWriter(builder, functions, constants, scalar_only=("march",)).call(name, arrays)
+
+        return types.void(types.StarArgTuple(given)), generate
+
+    return intrinsic(call)
+
+
 def object_code(source: str) -> bytes:
-    """Code that needs only the C library, in which the last function has the name ENTRY."""
+    """Code that needs only the C library, in which `run_batch` has the name ENTRY."""
     namespace: dict[str, Any] = {name: getattr(math, name) for name in language.__all__ if hasattr(math, name)}
-    namespace |= {"__name__": __name__, "complexes": _stack_array, "floor": np.floor, "_times": _times}
-    units = []
-    for statement in ast.parse(source).body:
+    namespace |= {"__name__": __name__, "floor": np.floor, "_times": _times, **_ARRAYS}
+    statements = ast.parse(source).body
+    for statement in statements:
         if isinstance(statement, ast.Assign) and isinstance(statement.value, ast.Constant):
             namespace[ast.unparse(statement.targets[0])] = statement.value.value
-        elif isinstance(statement, ast.FunctionDef):
-            namespace[statement.name], unit = _shared(statement, namespace)
+    functions = {statement.name: statement for statement in statements if isinstance(statement, ast.FunctionDef)}
+    functions = specialise(functions, namespace, (*ENTRY_POINTS, "run_batch"))
+    units = []
+    for name, function in functions.items():
+        if name.endswith("_in_lanes"):
+            namespace[name] = _in_lanes(name, functions, namespace)
+        else:
+            namespace[name], unit = _shared(function, namespace)
             units += [unit] if unit else []
     module = llvm.parse_assembly(units[-1].library.get_llvm_str())
     for unit in units[:-1]:

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from symoptics._base.errors import ComputationError, InputError, SymopticsWarning
 from symoptics._base.inputs import MEDIUM, as_array, broadcast_shape, complete, require_legal
 from symoptics._base.results import Coefficients
-from symoptics._evaluation.batch import FIRST_FAILURE, OVERFLOWED, STEPS
+from symoptics._evaluation.batch import FIRST_FAILURE, NO_DIGITS, OVERFLOWED, STEPS
 from symoptics._evaluation.cache import compiled
 from symoptics._evaluation.runner import Batch, run
 from symoptics._kernel.description import Kernel, describe
@@ -21,6 +21,10 @@ from symoptics._profiles.profile import Profile
 
 _NUMBERS = (float, complex, np.float64, np.complex128)
 _SHAPE_FAULTS = (status.SINGULAR_SHAPE, status.SLOW_DECAY)
+_DOUBTS = {
+    OVERFLOWED: "t_far or t is too large for a double{}",
+    NO_DIGITS: "Sigma is so ill-conditioned{} that no digit of it is certain, and its error is infinite",
+}
 
 
 class Evaluator:
@@ -30,17 +34,17 @@ class Evaluator:
 
     @cached_property
     def _batch(self) -> Batch:
-        return compiled((self._kernel or describe(self._profile, self._polarization)).source)
+        return compiled(self._kernel or describe(self._profile, self._polarization))
 
     @cached_property
     def _general_batch(self) -> Batch:
-        return compiled(describe(self._profile, self._polarization, general=True).source)
+        return compiled(describe(self._profile, self._polarization, general=True))
 
     def __call__(self, given: Mapping[str, Any]) -> Coefficients:
         """A bad scalar is an error. Bad points of an array are NaN, with one warning."""
         values, shape = self._checked(given)
         block, tally = self._run(values, shape)
-        if tally[FIRST_FAILURE] or tally[OVERFLOWED]:
+        if tally[FIRST_FAILURE] or tally[OVERFLOWED] or tally[NO_DIGITS]:
             self._report(values, shape, tally)
         return _unpacked(block, shape)
 
@@ -77,7 +81,8 @@ class Evaluator:
             block[10 * total + failed] = again[10 * failed.size :]
             if retried[FIRST_FAILURE]:
                 retried[FIRST_FAILURE] = total - failed[failed.size - int(retried[FIRST_FAILURE])]
-            retried[OVERFLOWED] += tally[OVERFLOWED]
+            for place in (NO_DIGITS, OVERFLOWED, STEPS):
+                retried[place] += tally[place]
             return block, retried
         return block, tally
 
@@ -100,9 +105,9 @@ class Evaluator:
             notes.append(
                 f"{sum(failures.values())} of {total} points are NaN, the first at {first}: {'; '.join(causes)}"
             )
-        if tally[OVERFLOWED]:
-            where = f" at {int(tally[OVERFLOWED])} of {total} points" if shape else ""
-            notes.append(f"t_far or t is too large for a double{where}; the other results stand")
+        for place, doubt in _DOUBTS.items():
+            if tally[place]:
+                notes.append(doubt.format(f" at {int(tally[place])} of {total} points" if shape else ""))
         warnings.warn("; ".join(notes), SymopticsWarning, stacklevel=4)
 
 

@@ -4,9 +4,21 @@ from collections.abc import Sequence
 
 import sympy as sp
 
-from symoptics._kernel.writer import Function, as_complex
+from symoptics._kernel.routines.layout import CONDITION
+from symoptics._kernel.writer import Function, as_complex, flushed
 
 LARGEST = 1e100
+
+
+def _amplifications(values: Sequence[sp.Expr]) -> list[str]:
+    """For each sum or exponential of numbers that are rounded already, the factor by which it magnifies that error."""
+    found = []
+    for node in (node for value in values if not value.has(flushed) for node in sp.preorder_traversal(value)):
+        if (node.is_Add or isinstance(node, sp.exp)) and not node.is_number:
+            rounded = [f"size_of({as_complex(term)})" for term in node.args if not (term.is_Atom or (-term).is_Atom)]
+            divisor = f" / (size_of({as_complex(node)}) + 1e-100)" if node.is_Add else ""
+            found += [f"({' + '.join(rounded)}){divisor}"] if rounded else []
+    return list(dict.fromkeys(found))
 
 
 class Constants:
@@ -17,6 +29,8 @@ class Constants:
         self._values: dict[int, sp.Expr] = {}
         self._conditions: list[str] = []
         self.size = first
+        self.watched: set[sp.Expr] | None = None
+        """Those whose relative accuracy matters, if not all."""
 
     def put(self, place: int, value: sp.Expr) -> sp.Symbol:
         self._values[place] = value
@@ -47,6 +61,12 @@ class Constants:
         function.add(
             *(f"shape[{place}] = {as_complex(value)}" for place, value in zip(self._values, values, strict=True))
         )
+        watched = [
+            value.xreplace(names)
+            for place, value in self._values.items()
+            if self.watched is None or sp.Symbol(f"shape[{place}]") in self.watched
+        ]
+        function.add(f"shape[{CONDITION}] = complex({' + '.join(_amplifications(watched)) or 0.0}, 0.0)")
         total = " + ".join(f"size_of(shape[{place}])" for place in self._values)
         function.add(f"return {' and '.join([f'{total} < {largest}', *self._conditions]) if total else True}")
         return function.source

@@ -8,7 +8,7 @@ from importlib.resources import files
 from symoptics._kernel import expansion, medium, recurrence
 from symoptics._kernel.constants import LARGEST, Constants
 from symoptics._kernel.factors import FactoredShape, fits_doubles
-from symoptics._kernel.routines.survey import FIRST_LEVEL, LEVELS
+from symoptics._kernel.routines.layout import FIRST_LEVEL, LEVELS
 from symoptics._kernel.specialise import names_read, specialise
 from symoptics._profiles.profile import Profile
 from symoptics._waves.maxwell import system
@@ -28,6 +28,8 @@ class Kernel:
     parameters: tuple[str, ...]
     rational: bool
     """Whether it has the fast path. If so, `prepare` refuses parameters that make a coefficient overflow."""
+    constants: tuple[tuple[str, object], ...] = ()
+    """Those of all the routines, whether or not the source uses them."""
 
 
 @lru_cache(maxsize=64)
@@ -48,10 +50,10 @@ def describe(profile: Profile, polarization: str, general: bool = False) -> Kern
         constants = Constants(profile.parameters, FIRST_LEVEL + LEVELS)
         derived += [expansion.formula_series(profile.shape, constants), constants.function(1e300)]
         settings |= {"RATIONAL": False, "SHAPE_SIZE": constants.size}
-    return Kernel(_joined(derived, settings), profile.parameter_names, bool(settings["RATIONAL"]))
+    return _joined(derived, settings, profile.parameter_names)
 
 
-def _joined(derived: list[str], settings: dict[str, object]) -> str:
+def _joined(derived: list[str], settings: dict[str, object], parameters: tuple[str, ...]) -> Kernel:
     routines = sorted(files("symoptics._kernel.routines").iterdir(), key=lambda file: file.name)
     texts = [file.read_text(encoding="utf-8") for file in routines if file.name.endswith(".py")]
     statements = [statement for text in (*texts, *derived) for statement in ast.parse(text).body]
@@ -63,4 +65,5 @@ def _joined(derived: list[str], settings: dict[str, object]) -> str:
     used = specialise(functions, constants, ENTRY_POINTS).values()
     read = {"SHAPE_SIZE", "PARAMETERS"}.union(*map(names_read, used))
     header = "\n".join(f"{name} = {value!r}" for name, value in constants.items() if name in read)
-    return "\n\n\n".join([header, *map(ast.unparse, used)]) + "\n"
+    source = "\n\n\n".join([header, *map(ast.unparse, used)]) + "\n"
+    return Kernel(source, parameters, bool(settings["RATIONAL"]), tuple(constants.items()))

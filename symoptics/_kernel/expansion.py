@@ -68,7 +68,7 @@ class _Expander:
     def __init__(self, constants: Constants) -> None:
         self.function = Function(
             "shape_series(shape: Complexes, x: complex, step: complex, out: Complexes, terms: int) -> float",
-            "The shape at depth x + step s, as a power series in s. Gives the largest s, up to 1, at which to trust it.",
+            "The shape at depth x + step s, as a power series in s. Gives the largest s to trust, up to 1.",
         )
         self.function.add("reach = 1.0")
         self._constants = constants

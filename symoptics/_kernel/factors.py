@@ -11,8 +11,7 @@ from dataclasses import dataclass
 import sympy as sp
 
 from symoptics._kernel.constants import LARGEST, Constants
-from symoptics._kernel.routines.continuation import FIRST_POLE, RATE
-from symoptics._kernel.routines.solve import SURFACE
+from symoptics._kernel.routines.layout import FIRST_POLE, RATE, SURFACE
 from symoptics._kernel.writer import Function, as_complex, real
 from symoptics._profiles.rational import Factors, RationalShape
 from symoptics._profiles.rational import y as hidden_y
@@ -90,6 +89,10 @@ class FactoredShape:
         self._distinct = list(dict.fromkeys(self.denominator))
         for factor in self._distinct:
             self.constants.require_divisor(factor.powers[0])
+        ends = (
+            end for factor in (*self.numerator, *self.denominator) for end in (factor.products[0], factor.products[-1])
+        )
+        self.constants.watched = {self.rate, self.scale, *ends}
 
     @staticmethod
     def _surface(shape: RationalShape) -> sp.Expr:

@@ -106,8 +106,15 @@ def boundary_functions(system: System) -> list[str]:
 
     contrast = Function("squared_contrast(eps: complex, n1: float, beta: float) -> complex", "Y1^2 - Y2^2, in factors.")
     squares = sp.expand(system.Y1**2 - system.Y2**2).subs({eta**2: eps - beta**2, eta1**2: n1**2 - beta**2})
-    matched = sp.Symbol("less_square(eps, n1)")
-    contrast.add(f"return {code(matched * _typed(sp.factor(sp.cancel(squares / (eps - n1**2)))))}")
+    exact = {
+        "less_square(eps, n1)": eps - n1**2,
+        "brewster_excess(eps, n1, beta)": eps * (n1**2 - beta**2) - (n1 * beta) ** 2,
+    }
+    factors = sp.S.One
+    for call, factor in exact.items():
+        if not sp.denom(quotient := sp.cancel(squares / factor)).is_Add:
+            squares, factors = quotient, factors * sp.Symbol(call)
+    contrast.add(f"return {code(factors * _typed(sp.factor(squares)))}")
 
     transmission = Function(
         "transmission(field: complex, Phi: complex, eps: complex, surface_eps: complex, surface_eta2: complex, "

@@ -4,7 +4,8 @@ In the variable s of `routines.continuation`, each factor of the shape is a poly
 quotient of two factors is a short recurrence, and the shape is a cascade of those, so no product is ever expanded.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from itertools import zip_longest
 
 import sympy as sp
@@ -41,10 +42,12 @@ class _Cascade:
         if self._stages and len(self._stages[0][0]) == 1:
             gain *= self._stages[0][0][0]
             self._stages[0] = ([sp.S.One], *self._stages[0][1:])
-        self._gain = function.name("gain", gain)
+        self.gain = function.name("gain", gain)
 
     def apply(self, term: sp.Expr) -> sp.Expr:
-        term = self._assign(self._gain * term)
+        return self.apply_stages(self._assign(self.gain * term))
+
+    def apply_stages(self, term: sp.Expr) -> sp.Expr:
         for top, feedback, carried in self._stages:
             result = self._assign(top[0] * term + sum(carried[:1]))
             for slot, ahead, back, later in zip_longest(carried, top[1:], feedback, carried[1:], fillvalue=0):
@@ -90,38 +93,46 @@ class _Slopes:
             top, bottom = multiply(function, "top", tops), multiply(function, "bottom", bottoms)
             source = combine(function, "source", frame.k0, bottom, frame.k1 * strength, top)
             permittivity = combine(function, "permittivity", eps, bottom, strength, top)
-            self._g = _Cascade(function, "g", self.scale * lam, [source[delayed:]], [permittivity])
+            self.g = _Cascade(function, "g", self.scale * lam, [source[delayed:]], [permittivity])
         else:
-            self._g = _Cascade(function, "g", self.scale * lam * frame.k1 * strength, shifted, bottoms)
+            self.g = _Cascade(function, "g", self.scale * lam * frame.k1 * strength, shifted, bottoms)
         self._offset = function.name("admittance", frame.offset)
 
     def drives(self) -> tuple[sp.Expr, sp.Expr]:
         """What the change of permittivity adds to w' and to v'."""
         h = self._h.apply(self._offset * _w + _v) if self._h else sp.S.Zero
-        return h, self._g.apply(_w) - self._offset * h
+        return h, self.g.apply(_w) - self._offset * h
 
 
-def _start(function: Function, v: sp.Expr, last_loud: int) -> None:
-    function.add("w = 1.0 + 0j", f"v = {as_complex(v)}", "w_sum = w", "v_sum = v", "w_size = 1.0")
-    function.add("v_size = size_of(v)", f"last_loud = {last_loud}", "converged = False")
+@contextmanager
+def _summed(function: Function, first_v: sp.Expr, degree: int, group: int) -> Iterator[None]:
+    """Around the statements that make the next terms w and v. The series ends with a group of negligible terms.
 
-
-def _accumulate(function: Function, quiet_terms: int) -> None:
-    function.add("w_sum += w", "v_sum += v", "w_size += size_of(w)", "v_size += size_of(v)")
-    with function.block("if size_of(v) > 0.5 * ROUNDOFF * v_size or size_of(w) > 0.5 * ROUNDOFF * w_size"):
-        function.add("last_loud = max(n, last_loud)")
-        with function.block("if w_size > MAX_GROWTH"):
+    The group must be as long as the recurrence, for then nothing larger can follow it.
+    """
+    function.add("w = 1.0 + 0j", f"v = {as_complex(first_v)}", "w_sum = w", "v_sum = v")
+    function.add("w_size = 0.0", "v_size = size_of(v)", "converged = False")
+    with function.block(f"for first in range(1, MAX_TERMS, {group})"):
+        function.add("w_part = 0j", "v_part = 0j", "w_recent = 0.0", "v_recent = 0.0")
+        with function.block(f"for place in range({group})"):
+            function.add("order = float(first + place)")
+            yield
+            function.add("w_part += w", "v_part += v", "w_recent += size_of(w)", "v_recent += size_of(v)")
+        function.add("w_sum += w_part", "v_sum += v_part", "w_size += w_recent", "v_size += v_recent")
+        quiet = "w_recent <= TOLERANCE * (1.0 + w_size) and v_recent <= TOLERANCE * v_size"
+        function.add(f"converged = {quiet}" + (f" and first > {degree}" if degree > 1 else ""))
+        with function.block("if converged or not w_size <= MAX_GROWTH"):
             function.add("break")
-    with function.block(f"elif n >= last_loud + {quiet_terms}"):
-        function.add("converged = w_size <= MAX_GROWTH", "break")
 
 
 def _finish(function: Function, scale: sp.Expr) -> str:
     if scale == 1:
-        function.add("return converged, w_sum, v_sum, w_size, v_size")
+        function.add("return converged and w_size <= MAX_GROWTH, w_sum, v_sum, w_size, v_size")
     else:
         unscale = function.name("unscale", 1 / scale)
-        function.add(f"return converged, w_sum, {unscale} * v_sum, w_size, size_of({unscale}) * v_size")
+        function.add(
+            f"return converged and w_size <= MAX_GROWTH, w_sum, {unscale} * v_sum, w_size, size_of({unscale}) * v_size"
+        )
     return function.source
 
 
@@ -129,7 +140,7 @@ def frobenius_sums(shape: FactoredShape, system: System) -> str:
     function = Function(
         "frobenius_sums(shape: Complexes, k: float, eps: complex, deps: complex, eta: complex, beta: float, "
         f"bend: float, length: float) -> {_RESULT}",
-        "The Frobenius series of w and v at y = length/(1 + bend). Gives success, their sums, and the sums of their sizes.",
+        "The Frobenius series of w and v at y = length/(1 + bend). Gives success, their sums, and the sizes summed.",
     )
     bend = _bend if shape.continued and shape.poles + shape.zeros else sp.S.Zero
     weight = 1 + bend * _s
@@ -139,31 +150,35 @@ def frobenius_sums(shape: FactoredShape, system: System) -> str:
         return _polynomial(function, "factor", sp.Add(*terms))
 
     # y d/dy = weight·s d/ds, and d/dx = −rate·y d/dy.
-    lam = function.name("lam", -sp.I * _k)
+    lam = -sp.I * _k
     slopes = _Slopes(
         function, shape, derive_frame(system, True), lam, local, _polynomial(function, "weight", weight), True
     )
-    _start(function, sp.S.Zero, shape.degree - 1)
-    with function.block("for n in range(1, MAX_TERMS)"):
+    # With w alone as its input, the cascade is fed by a copy of w that has the gain in it already. The loop's speed is
+    # set by its longest chain of dependent operations, and this halves that chain.
+    fed = sp.Symbol("fed") if slopes.scale != 1 else None
+    function.add(*([f"fed = {as_complex(slopes.g.gain)}"] if fed else []))
+    with _summed(function, sp.S.Zero, shape.degree, max(shape.degree + 1, 4 if bend != 0 else 2)):
         order, new_w, new_v = real("order"), sp.Dummy(), sp.Dummy()
-        function.add("order = float(n)")
-        w_drive, v_drive = slopes.drives()
-        before = bend * (order - 1)
+        w_drive, v_drive = (sp.S.Zero, slopes.g.apply_stages(fed)) if fed else slopes.drives()
+        before = function.name("before", bend * (order - 1))
         v_equation = order * new_v + before * _v - (v_drive - slopes.damping * new_v)
-        w_equation = order * new_w + before * _w - (w_drive + slopes.coupling * sp.Symbol("v"))
-        function.add(f"v = {code(_solved(v_equation, new_v))}", f"w = {code(_solved(w_equation, new_w))}")
-        _accumulate(function, shape.degree + (bend != 0))
+        w_equation = order * new_w + before * _w - (w_drive + slopes.coupling * _v)
+        function.add(f"ratio = plain_reciprocal({code(v_equation.diff(new_v))})")
+        known = function.name("known", -v_equation.subs(new_v, 0))
+        share = function.name("share", 1 / w_equation.diff(new_w))
+        function.add(f"v = ratio * {known}", f"w = {code(-share * w_equation.subs(new_w, 0))}")
+        if fed:
+            lag = f"-{share} * {before} * fed + " if before != 0 else ""
+            function.add(f"fed = {lag}{code(share * slopes.coupling * slopes.g.gain)} * ratio * {known}")
     return _finish(function, slopes.scale)
-
-
-def _solved(equation: sp.Expr, unknown: sp.Symbol) -> sp.Expr:
-    return sp.Mul(-equation.subs(unknown, 0), 1 / equation.diff(unknown), evaluate=False)
 
 
 def taylor_sums(shape: FactoredShape, system: System) -> str:
     function = Function(
-        "taylor_sums(shape: Complexes, k: float, eps: complex, deps: complex, eta: complex, eta2: complex, beta: float, "
-        f"relative: bool, phi: complex, y: float, rest: float, length: float, bend: float) -> {_RESULT}",
+        "taylor_sums(shape: Complexes, k: float, eps: complex, deps: complex, eta: complex, eta2: complex, "
+        "beta: float, relative: bool, phi: complex, y: float, rest: float, length: float, bend: float) "
+        f"-> {_RESULT}",
         "The Taylor series of w and v from y to y + length/(1 + bend), with w = 1 and v = phi at its start.",
     )
     frame = derive_frame(system, True)
@@ -177,17 +192,15 @@ def taylor_sums(shape: FactoredShape, system: System) -> str:
         return _polynomial(function, "factor", factor.at(y_top, rest_top))
 
     # dy/ds = length/weight², so y d/dy = (y_top·weight/length) d/ds.
-    lam = function.name("lam", -sp.I * _k * _length / _y)
+    lam = -sp.I * function.name("phase", _k * _length / _y)
     slopes = _Slopes(function, shape, frame, lam, local, _polynomial(function, "weight", weight), False)
     leading = [
         sp.S.One,
         *(function.name("leading", term / _y) for term in _polynomial(function, "stretch", y_top * weight)[1:]),
     ]
     w_slope, v_slope = (_Cascade(function, f"{name}_slope", sp.S.One, [], [leading]) for name in "wv")
-    _start(function, slopes.scale * sp.Symbol("phi"), shape.degree)
-    with function.block("for n in range(1, MAX_TERMS)"):
+    with _summed(function, slopes.scale * sp.Symbol("phi"), shape.degree, max(shape.degree + 2, 4)):
         w_drive, v_drive = slopes.drives()
         new_w, new_v = w_slope.apply(w_drive + slopes.coupling * _v), v_slope.apply(v_drive - slopes.damping * _v)
-        function.add("share = 1.0 / float(n)", f"w = share * {new_w}", f"v = share * {new_v}")
-        _accumulate(function, shape.degree + 1)
+        function.add("share = 1.0 / order", f"w = share * {new_w}", f"v = share * {new_v}")
     return _finish(function, slopes.scale)

@@ -122,7 +122,8 @@ def _offsets(offsets: list[sp.Expr], constants: dict[sp.Expr, sp.Dummy]) -> dict
 
 def _factored(skeleton: sp.Expr, unit: sp.Expr, restore: dict[sp.Dummy, sp.Expr]) -> RationalShape | None:
     top, bottom = sp.fraction(sp.together(skeleton))
-    scale, counts = sp.S.One, {}
+    scale = sp.S.One
+    counts: dict[sp.Expr, int] = {}
     for sign, side in ((1, top), (-1, bottom)):
         for part in sp.Mul.make_args(side):
             base, power = part.as_base_exp()

@@ -40,7 +40,8 @@ class Discrepancy:
     def __str__(self) -> str:
         inputs = ", ".join(f"{name}={value:.12g}" for name, value in self.inputs.items())
         verdict = "allowed" if self.passed else "FAILED, allowed"
-        return f"{self.route}: {self.error:.1e} in {self.quantity} ({verdict} {self.tolerance:.1e}) at {self.sample}: {inputs}"
+        finding = f"{self.error:.1e} in {self.quantity} ({verdict} {self.tolerance:.1e})"
+        return f"{self.route}: {finding} at {self.sample}: {inputs}"
 
 
 @dataclass(frozen=True, repr=False)
@@ -56,7 +57,7 @@ class Verification:
         return self.passed
 
     def __repr__(self) -> str:
-        head = f"{'passed' if self.passed else 'FAILED'}: {self.samples} points, against Maxwell's system integrated in mpmath"
+        head = f"{'passed' if self.passed else 'FAILED'}: {self.samples} points, against Maxwell's system in mpmath"
         return "\n  ".join([head, *map(str, self.worst)])
 
 

@@ -1,13 +1,13 @@
 """A step over many wavelengths, or many skin depths, at the cost of one.
 
-The Riccati equation phi' = lam (c - 2 (carrier + a) phi - b phi^2) has two solutions that vary only as fast as the medium
-does. Their power series are found by iteration, and any field is a sum of the two waves that belong to them.
+The Riccati equation phi' = lam (c - 2 (carrier + a) phi - b phi^2) has two solutions that vary only as fast as the
+medium does. Their power series are found by iteration, and any field is a sum of the two waves that belong to them.
 """
 
 from typing import TYPE_CHECKING
 
 from symoptics._kernel.language import Complexes, complexes, exp, inf
-from symoptics._kernel.routines.arithmetic import ROUNDOFF, complex_exp, complex_sqrt, reciprocal, size_of
+from symoptics._kernel.routines.arithmetic import ROUNDOFF, complex_exp, complex_sqrt, modulus, reciprocal, size_of
 from symoptics._kernel.routines.power_series import TERMS, convolution, series_value, variation
 
 if TYPE_CHECKING:
@@ -24,7 +24,7 @@ def slow_solution(
     negligible: float,
     phi: Complexes,
 ) -> tuple[bool, complex]:
-    """Fills `phi`, from the root `start` of the right-hand side. Gives success, and the logarithm of the wave's growth."""
+    """Fills `phi`, from the root `start` of the right-hand side. Gives success, and the wave's log growth."""
     factor = complexes(TERMS)
     for n in range(TERMS):
         phi[n] = 0j
@@ -101,10 +101,10 @@ def adiabatic_step(
     w = near_part + far_part
     inverse_w = reciprocal(w)
     phase_error = 4.0 * ROUNDOFF * (size_of(log_w) + size_of(log_far) + 8.0)
-    doubt = (noise + rounding) * size_of(inverse_gap)
+    doubt = (noise + rounding) * modulus(inverse_gap)
     if doubt * size_of(far_growth * inverse_w) > 1e-3:
         return True, phi, w, log_w, inf
-    doubt = doubt * size_of(near_growth * far_growth) + phase_error * size_of(near_part * far_part)
+    doubt = doubt * modulus(near_growth * far_growth) + phase_error * size_of(near_part * far_part)
     shift = (far_end - near_end) * far_part * inverse_w
-    noise = doubt * size_of((far_end - near_end) * inverse_w * inverse_w) + rounding + 24.0 * ROUNDOFF * size_of(shift)
+    noise = doubt * modulus((far_end - near_end) * inverse_w * inverse_w) + rounding + 24.0 * ROUNDOFF * size_of(shift)
     return True, near_end + shift, w, log_far if lead.real > 0.0 else log_w, noise

@@ -21,6 +21,11 @@ def modulus(z: complex) -> float:
     return scale * sqrt((z.real / scale) * (z.real / scale) + (z.imag / scale) * (z.imag / scale))
 
 
+def plain_reciprocal(z: complex) -> complex:
+    """For a number whose square is known to be in range."""
+    return (1.0 / (z.real * z.real + z.imag * z.imag)) * complex(z.real, -z.imag)
+
+
 def reciprocal(z: complex) -> complex:
     square = z.real * z.real + z.imag * z.imag
     if square > 1e-290 and square < 1e290:

@@ -1,14 +1,15 @@
 """The fast path for a shape that is rational in y = u**rate: the Frobenius series at y = 0, then Taylor steps to y = 1.
 
-Each series is summed in a Moebius variable s, with y = y0 + length s/(1 + bend s). In q = 1/(y - y0) the singular points
-lie in a disc; `bend` centres the series on that disc, which lengthens the steps. What this path cannot do well, because
-the wavelength is short or a singular point is near the path, it leaves to `march`.
+Each series is summed in a Moebius variable s, with y = y0 + length s/(1 + bend s). In q = 1/(y - y0) the singular
+points lie in a disc; `bend` centres the series on that disc, which lengthens the steps. What this path cannot do
+well, because the wavelength is short or a singular point is near the path, it leaves to `march`.
 """
 
 from typing import TYPE_CHECKING
 
 from symoptics._kernel.language import Complexes, complexes, exp, log, log1p, sqrt
 from symoptics._kernel.routines.arithmetic import ROUNDOFF, complex_sqrt, modulus, reciprocal, size_of
+from symoptics._kernel.routines.layout import FIRST_POLE, RATE, SURFACE
 
 if TYPE_CHECKING:
     from symoptics._kernel.routines.derived import (
@@ -22,12 +23,9 @@ if TYPE_CHECKING:
         taylor_sums,
     )
 
-# Places in `shape`. A singular point at y is stored as 1/y.
-RATE = 1
-FIRST_POLE = 2
-
 RATIO = 0.5
 LAST_RATIO = 0.62
+TOLERANCE = 2e-15  # for a whole group of terms; the rest of the series is some ten times smaller
 MAX_TERMS = 160
 MAX_GROWTH = 48.0
 
@@ -71,6 +69,15 @@ def plan_step(points: Complexes, y: float, rest: float) -> tuple[bool, float, fl
     return blocked, centre, 1.0 / (centre + radius / RATIO)
 
 
+def rounding(w_size: float, v_size: float, phi: complex, offset: complex) -> float:
+    """The error of v - phi w, from the sizes of the terms, less w's first. For p, w's terms cancel in v."""
+    return (
+        6.0
+        * ROUNDOFF
+        * ((v_size + size_of(offset) * w_size if P_POLARIZED else v_size) + size_of(phi) * (1.0 + w_size))
+    )
+
+
 def continuation(
     shape: Complexes, kappa: float, eps: complex, deps: complex, eta: complex, eta2: complex, beta: float, Y2: complex
 ) -> tuple[float, int, bool, complex, float, complex, complex]:
@@ -96,7 +103,7 @@ def continuation(
         y *= 0.25 if steps < 8 else 0.01
     inverse_w = reciprocal(w)
     phi = v * inverse_w
-    noise = 6.0 * ROUNDOFF * (v_size + size_of(phi) * w_size) * size_of(inverse_w)
+    noise = rounding(w_size, v_size, phi, Y2) * size_of(inverse_w)
     relative = True
     log_w = 0j
     rest = 1.0 - y
@@ -104,7 +111,7 @@ def continuation(
         return 0.0, steps, relative, phi, noise, w, log_w
 
     if CONTINUED:
-        surface = modulus(eta2 + deps * shape[0])
+        surface = size_of(eta2 + deps * shape[SURFACE])
         most = 1.0
         for _ in range(48):
             blocked, centre, advance = plan_step(points, y, rest)
@@ -114,7 +121,7 @@ def continuation(
                 relative = not relative
             carrier = eta if relative else 0j
             change = deps * rational_shape(shape, y, rest)
-            wavenumber = k * (modulus(carrier) + sqrt(modulus(eta2 + change)))
+            wavenumber = k * (0.8 * size_of(carrier) + sqrt(size_of(eta2 + change)))
             if blocked or wavenumber > 24.0 or k * k * min(surface, size_of(change) / y) > 1600.0:
                 break
             steps += 1
@@ -142,7 +149,7 @@ def continuation(
             fade = (inverse_w.real * inverse_w.real + inverse_w.imag * inverse_w.imag) * exp(
                 -2.0 * travel * carrier.imag
             )
-            noise = noise * fade + 6.0 * ROUNDOFF * (v_size + size_of(phi) * w_size) * size_of(inverse_w)
+            noise = noise * fade + rounding(w_size, v_size, phi, Y2 if relative else 0j) * size_of(inverse_w)
             w *= part
             y = new_y
             rest = new_rest

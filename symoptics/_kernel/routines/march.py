@@ -1,8 +1,9 @@
 """Steps in depth, from the inside to the surface, for any smooth shape and any wavelength.
 
-Over a step, with s from 0 to 1, w' = lam (a w + b v) and v' = lam (c w - (2 carrier + a) v), where a, b and c are power
-series. In the relative frame the carrier is eta and phi = Phi - Y2; in the other it is 0 and phi = Phi. Whichever phi is
-smaller is carried, so that nothing cancels. `noise` bounds its absolute error, which travels as 1/U^2.
+Over a step, with s from 0 to 1, w' = lam (a w + b v) and v' = lam (c w - (2 carrier + a) v), where a, b and c are
+power series. In the relative frame the carrier is eta and phi = Phi - Y2; in the other it is 0 and phi = Phi.
+Whichever phi is smaller is carried, so that nothing cancels. `noise` bounds its absolute error, which travels as
+1/U^2.
 """
 
 from typing import TYPE_CHECKING
@@ -68,26 +69,32 @@ def taylor_step(
     return False, 1.0 + 0j, phi, 0.0
 
 
-def detour(eps: complex, change: Complexes, step: complex, wavenumber: float) -> complex:
-    """Half of a path around a lone zero of the permittivity that lies just ahead, or 0 if there is none."""
+def detour(eps: complex, change: Complexes, step: complex, wavenumber: float) -> tuple[complex, bool]:
+    """Half of a path around a lone zero of the permittivity that lies just ahead, or 0 if there is none.
+
+    Also gives whether rounding hides on which side of the real axis the zero lies.
+    """
     start = eps + change[0]
     zero = -start * reciprocal(change[1])
     radius = 3.0 * modulus(zero)
     if not (radius < 1.0 and wavenumber * modulus(step) * radius < 3.0):
-        return 0j
+        return 0j, False
     # By Rouche's theorem there is then one zero within the radius, and this iteration finds it.
     if not variation(change, 2, TERMS, radius) < 0.2 * radius * size_of(change[1]):
-        return 0j
+        return 0j, False
     for _ in range(24):
         bend = 0j
         for n in range(TERMS - 1, 1, -1):
             bend = bend * zero + change[n]
         zero = -start * reciprocal(change[1] + bend * zero)
     if not abs(zero.imag) < 0.25 * zero.real:
-        return 0j
+        return 0j, False
+    blur = (abs(eps.imag) + abs(change[0].imag)) * abs(change[1].real)
+    blur += (abs(eps.real) + abs(change[0].real)) * abs(change[1].imag)
+    blur *= 16.0 * ROUNDOFF / modulus(change[1]) / modulus(change[1])
     # A zero on the path is taken to be where a little loss would move it.
-    side = -zero.imag if zero.imag != 0.0 else change[1].real
-    return step * complex(zero.real, zero.real if side > 0.0 else -zero.real)
+    side = -zero.imag if abs(zero.imag) > blur else change[1].real
+    return step * complex(zero.real, zero.real if side > 0.0 else -zero.real), abs(zero.imag) < blur
 
 
 def shape_step(
@@ -134,6 +141,7 @@ def march(
     rejoin = 0.0
     trial = 0.5 * depth
     log_w = 0j
+    worst_leak = 0.0
     status = TOO_MANY_STEPS
     steps = 0
     for _ in range(MAX_STEPS):
@@ -170,8 +178,13 @@ def march(
             change[n] = deps * change[n]
         index2 = eta2 + change[0]
         if P_POLARIZED and beta != 0.0 and target == 0j:
-            leg = detour(eps, change, covered * step, kappa * (sqrt(modulus(index2)) + modulus(carrier)))
+            leg, in_doubt = detour(eps, change, covered * step, kappa * (sqrt(modulus(index2)) + modulus(carrier)))
             if leg != 0j and here.real + leg.real > 0.0:
+                if in_doubt:
+                    noise += 16.0 * kappa * beta * beta * covered * length / modulus(change[1])
+                    if not noise < 1e-3 * size_of(phi):
+                        status = VANISHING_PERMITTIVITY
+                        break
                 target = here + leg
                 rejoin = max(0.0, here.real + 2.0 * leg.real)
                 continue
@@ -228,10 +241,16 @@ def march(
         noise = new_noise + jitter * coupling * effective
         phi = new_phi
         log_w += log_part + complex_log(w) + lam * (carrier - eta)
-        if not noise * size_of(b[0]) < 1e-3 * (sqrt(size_of(index2)) + size_of(b[0] * phi) + 1.0 / size_of(lam)):
+        # This is the relative error of the backward wave. Once it is large, the noise no longer travels linearly.
+        leak = noise * size_of(b[0]) / (sqrt(size_of(index2)) + size_of(b[0] * phi) + 1.0 / size_of(lam))
+        worst_leak = max(worst_leak, leak)
+        if not leak < 1e-3:
             status = UNSTABLE
             break
         trial = 2.0 * modulus(there - here) if adiabatic or covered * reach > 0.25 else 0.5 * length
+        # A zero of the permittivity can be planned for only in a series that reaches well past it.
+        trial = max(trial, min(length, 4.0 * trial)) if P_POLARIZED else trial
         trial = max(trial, length) if arrives else trial
         here = there
-    return status, steps, relative, phi, noise, log_w
+    # Gain may raise the noise on the way and lose it again; by then it is in t_far, so it is still reported.
+    return status, steps, relative, phi, max(noise, worst_leak * size_of(phi)), log_w

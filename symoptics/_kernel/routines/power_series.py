@@ -1,7 +1,8 @@
 """Arithmetic on truncated power series in the fraction s of a step.
 
-An operation that could hide a narrow feature lowers `reach`, the largest s at which its series may be trusted. This is
-what keeps a step from passing over a buried layer. A quantity that may overflow is held as exp(one series) times another.
+An operation that could hide a narrow feature lowers `reach`, the largest s at which its series may be trusted. This
+is what keeps a step from passing over a buried layer. A quantity that may overflow is held as exp(one series) times
+another.
 """
 
 from symoptics._kernel.language import Complexes, complexes, floor, log
@@ -146,5 +147,5 @@ def series_sum(
 
 
 def flushed(total: complex, term: complex) -> complex:
-    """Zero for a sum that is only the rounding of one of its terms, so that a shape which should vanish at depth does."""
+    """Zero for a sum that is only the rounding of a term, so that a shape which should vanish at depth does."""
     return 0j if size_of(total) < 4.0 * ROUNDOFF * size_of(term) else total

@@ -4,7 +4,9 @@ from typing import TYPE_CHECKING
 
 from symoptics._kernel.language import Complexes, complexes, exp, inf, isfinite, log, nan, sqrt
 from symoptics._kernel.routines.arithmetic import ROUNDOFF, complex_exp, complex_log, reciprocal, size_of, wave_root
-from symoptics._kernel.routines.continuation import FIRST_POLE, RATE, continuation
+from symoptics._kernel.routines.continuation import continuation
+from symoptics._kernel.routines.exact import less_square
+from symoptics._kernel.routines.layout import CONDITION, FIRST_LEVEL, FIRST_POLE, LEVELS, PEAK, RATE, SURFACE
 from symoptics._kernel.routines.march import march
 from symoptics._kernel.routines.power_series import TERMS
 from symoptics._kernel.routines.status import (
@@ -17,7 +19,7 @@ from symoptics._kernel.routines.status import (
     UNSTABLE,
     VANISHING_PERMITTIVITY,
 )
-from symoptics._kernel.routines.survey import FIRST_LEVEL, LEVELS, PEAK, survey
+from symoptics._kernel.routines.survey import survey
 
 if TYPE_CHECKING:
     from symoptics._kernel.routines.derived import (
@@ -35,8 +37,6 @@ if TYPE_CHECKING:
         transmission,
     )
 
-SURFACE = 0
-
 
 def prepare(parameters: Complexes, shape: Complexes) -> int:
     """Fills `shape` with all that depends on the shape parameters alone. Gives the status."""
@@ -46,7 +46,7 @@ def prepare(parameters: Complexes, shape: Complexes) -> int:
                 return NOT_FINITE
     in_range = shape_constants(parameters, shape)
     if RATIONAL:
-        if not (in_range and shape[RATE].imag == 0.0 and shape[RATE].real > 0.0):
+        if not (in_range and shape[RATE].imag == 0.0 and shape[RATE].real > 1e-30):
             return SHAPE_OUT_OF_RANGE
         if POLES > 0:
             shape_poles(shape)
@@ -88,14 +88,6 @@ def input_status(kappa: float, eps: complex, deps: complex, n1: float, beta: flo
     if not isfinite(1e-3 * strength + 1e-3 * kappa + 1e-3 * n1 + 1e-3 * beta):
         return NOT_FINITE
     return OUT_OF_RANGE if kappa > 0.0 and abs(beta) < n1 else ILLEGAL_MEDIUM
-
-
-def less_square(z: complex, beta: float) -> complex:
-    """z - beta^2, accurate at the critical angle: beta is split into two halves whose products are exact."""
-    spread = 134217728.0 * beta + beta
-    high = spread - (spread - beta)
-    low = beta - high
-    return complex(((z.real - high * high) - 2.0 * high * low) - low * low, z.imag)
 
 
 def solve(
@@ -151,7 +143,9 @@ def solve(
         t_far = complex(inf, inf) if exponent.real > log(1e308) else complex_exp(exponent)
     error = ROUNDOFF * (4.0 + 4.0 * (Y1 + size_of(Y2)) * size_of(inverse_sum))
     if noise > 0.0 or shift != 0j:
+        noise *= 1.0 + 0.125 * shape[CONDITION].real
         error += 1.5 * (noise + (1e-300 if relative else 4.0 * ROUNDOFF * size_of(Y2))) / size_of(shift)
+        error = error / (1.0 - error) if error < 0.5 else inf  # relative to the true value, which may be the smaller
     if status == SUCCESS and not isfinite(size_of(r) + noise):
         status = UNSTABLE
     if status != SUCCESS:

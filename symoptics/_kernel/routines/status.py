@@ -18,8 +18,8 @@ MESSAGES = {
     SINGULAR_SHAPE: "the shape has a pole, or is not smooth, inside the medium",
     SLOW_DECAY: "the shape does not decay with depth, or decays too slowly",
     SHAPE_OUT_OF_RANGE: "the shape's coefficients overflow, or its decay rate is not positive",
-    VANISHING_PERMITTIVITY: "for p polarization the permittivity must not be zero at the surface or at depth, "
-    "nor touch zero without crossing it",
+    VANISHING_PERMITTIVITY: "for p polarization the permittivity is zero at the surface or at depth, or touches zero, "
+    "or passes so near zero that rounding hides on which side",
     UNSTABLE: "the medium amplifies rounding errors so much that no digit is left",
     TOO_MANY_STEPS: "the field varies too fast: the limit of 20,000 steps was reached",
 }

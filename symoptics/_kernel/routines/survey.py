@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 from symoptics._kernel.language import Complexes, complexes, isfinite
 from symoptics._kernel.routines.arithmetic import size_of
+from symoptics._kernel.routines.layout import FIRST_LEVEL, LEVELS, PEAK
 from symoptics._kernel.routines.march import MAX_STEPS, SKIN
 from symoptics._kernel.routines.power_series import TERMS, reach_within, variation
 from symoptics._kernel.routines.status import SINGULAR_SHAPE, SLOW_DECAY, SUCCESS, TOO_MANY_STEPS
@@ -13,10 +14,6 @@ if TYPE_CHECKING:
 
 SURVEY_TERMS = 12
 FARTHEST = 1e30
-# Places in `shape`: the largest value, then for each level a depth and the integral of |shape| beyond it, as one complex.
-PEAK = 1
-FIRST_LEVEL = 2
-LEVELS = 6
 
 
 def survey_pass(shape: Complexes, start: float, total: float) -> tuple[int, float]:
