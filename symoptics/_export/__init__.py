@@ -1,1 +1,1 @@
-"""Prints a kernel as a stand-alone function in Python, C, Fortran or MATLAB, runs it, and delivers it if it is right."""
+"""Prints a kernel as a function in Python, C, Fortran or MATLAB, runs it, and delivers it if it is right."""

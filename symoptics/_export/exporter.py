@@ -74,7 +74,7 @@ def export(
     report += f"Result: {verdict}\n\n{_account(run, cases, errors)}"
     files[report_name] = sealed(report.encode("ascii", "backslashreplace").decode(), "#")
     deliver(folder, files, force)
-    return Export(name, tuple(folder / file for file in files), errors and max(errors), verdict)
+    return Export(name, tuple(folder / file for file in files), max(errors) if errors else None, verdict)
 
 
 def _judged(name: str, run: Run, cases: Sequence[Case]) -> list[float]:

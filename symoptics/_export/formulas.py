@@ -1,6 +1,7 @@
 """Writes the formulas of a limiting form in the kernel language, each with a running bound on its rounding error."""
 
 import re
+from collections.abc import Callable
 
 import sympy as sp
 from sympy.codegen.cfunctions import expm1, log1p
@@ -40,7 +41,7 @@ def require_exportable(formula: sp.Expr) -> None:
 
 
 def _size(value: sp.Expr) -> sp.Expr:
-    return abs(value) if value.is_number else real(f"size_of({as_complex(value)})")
+    return abs(value) if value.is_number else real(f"{'abs' if is_real(value) else 'size_of'}({code(value)})")
 
 
 class Formulas:
@@ -62,12 +63,13 @@ class Formulas:
         require_exportable(formula)
         return self._sum(formula, name) if formula.is_Add else self._store(*self._tracked(formula), name)
 
-    def _store(self, value: sp.Expr, error: sp.Expr, name: str | None) -> Tracked:
+    def _store(self, value: sp.Expr, error: sp.Expr | Callable[[sp.Expr], sp.Expr], name: str | None = None) -> Tracked:
+        """The error may be a function of the new variable."""
         variable, bound = self.variables(name)
         self._function.add(f"{variable} = {as_complex(value)}")
         if not self.tracking:
             return variable, sp.S.Zero
-        self._function.add(f"{bound} = {code(error)}")
+        self._function.add(f"{bound} = {code(error if isinstance(error, sp.Expr) else error(variable))}")
         return variable, bound
 
     def _tracked(self, node: sp.Expr) -> Tracked:
@@ -77,7 +79,7 @@ class Formulas:
             return node, sp.S.Zero if node.is_Integer or node == sp.I else ROUNDOFF
         if node.is_Mul or isinstance(node, sp.gamma) or (node.is_Pow and node.exp.is_Integer):
             return self._product(node)
-        self.known[node] = self._sum(node, None) if node.is_Add else self._store(*self._call(node), None)
+        self.known[node] = self._sum(node, None) if node.is_Add else self._call(node)
         return self.known[node]
 
     def _sum(self, node: sp.Expr, name: str | None) -> Tracked:
@@ -112,7 +114,7 @@ class Formulas:
                 value *= part**power
             error += abs(power) * (part_error + (0 if base.is_number else ROUNDOFF))
         if logarithm != 0:
-            value *= self._store(sp.exp(logarithm), sp.S.Zero, None)[0]
+            value *= self._store(sp.exp(logarithm), sp.S.Zero)[0]
         return value, error
 
     def _log_gamma(self, call: sp.Expr) -> Tracked:
@@ -125,7 +127,7 @@ class Formulas:
 
     def _call(self, node: sp.Expr) -> Tracked:
         if isinstance(node, HyperbolicFunction):
-            return self._tracked(in_exponentials(node))
+            return self._store(*self._tracked(in_exponentials(node)))
         if node.is_Pow and not (2 * node.exp).is_Integer:
             return self._call(sp.exp(node.exp * sp.log(node.base, evaluate=False), evaluate=False))
         if isinstance(node, sp.log) and sp.S.One in sp.Add.make_args(node.args[0]):
@@ -133,15 +135,15 @@ class Formulas:
         z, error = self._tracked(node.args[0])
         argument = sp.Symbol(f"({as_complex(z)})")
         if node.is_Pow:
-            return argument**node.exp, abs(node.exp) * error + 2 * ROUNDOFF
+            return self._store(argument**node.exp, abs(node.exp) * error + 2 * ROUNDOFF)
         if isinstance(node, RootNear):
             guide = as_complex(self._tracked(node.args[1])[0])
-            return sp.Symbol(f"root_near({argument}, {guide})"), error + 2 * ROUNDOFF
+            return self._store(sp.Symbol(f"root_near({argument}, {guide})"), error + 2 * ROUNDOFF)
         value = node.func(argument, evaluate=False)
         if isinstance(node, WaveRoot):
-            return value, error + 2 * ROUNDOFF
+            return self._store(value, error + 2 * ROUNDOFF)
         if isinstance(node, sp.exp):
-            return value, _size(argument) * (error + ROUNDOFF) + 2 * ROUNDOFF
-        value = self._store(value, sp.S.Zero, None)[0]
-        sensitivity = _size(argument * node.func(argument).diff(argument)) / real(f"(size_of({value}) + 1e-300)")
-        return value, sensitivity * (error + ROUNDOFF) + (40 if isinstance(node, sp.erf | sp.erfc) else 2) * ROUNDOFF
+            return self._store(value, _size(argument) * (error + ROUNDOFF) + 2 * ROUNDOFF)
+        change = _size(argument * node.func(argument).diff(argument)) * (error + ROUNDOFF)
+        own = (40 if isinstance(node, sp.erf | sp.erfc) else 2) * ROUNDOFF
+        return self._store(value, lambda result: change / real(f"(size_of({result}) + 1e-300)") + own)

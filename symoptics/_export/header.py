@@ -67,8 +67,7 @@ Results
 {_table(results)}
 
 Domain
-All the results are NaN at a point that breaks one of these rules, or meets one of these faults\
-{"; the number is the status" if numbered else ""}:
+All the results are NaN in these cases{", each of which has its status" if numbered else ""}:
 {_table(statuses)}
 
 Method

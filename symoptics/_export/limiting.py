@@ -25,7 +25,7 @@ from symoptics._symbolic.symbols import MODEL, beta, deps, eps, eta, eta1, kappa
 MAX_INTEGRALS = 150
 MAX_OPERATIONS = 20000
 _LONGEST_SHOWN = 600  # characters of a formula in the header
-_VARIABLES = "shape status missing term known kernels sums errors omitted Sigma r t t_far Phi"
+_VARIABLES = "shape status missing term known kernels sums errors steps t_far error"
 _FAILURE = "return {}, 0, missing, missing, missing, missing, missing, nan"
 _PREPARE = '''
 def prepare(parameters: Complexes, shape: Complexes) -> int:
@@ -48,7 +48,7 @@ def limiting_subject(expansion: Expansion) -> Subject:
         error="the estimated relative distance of Sigma from the exact one: the size of the next two orders, plus "
         "rounding. It is infinite where they have no value",
         has_t_far="t_far" in expansion.from_departure,
-        statuses=statuses(source) | {SINGULAR_FORM: "the form is singular, or one of its depth integrals diverges"},
+        statuses=statuses(source) | {SINGULAR_FORM: "the form is singular or overflows, or a depth integral diverges"},
         command=(*profile_words(profile, expansion.polarization), "--limit", expansion.regime, "--terms", str(count)),
     )
 
@@ -64,6 +64,8 @@ def _method(expansion: Expansion) -> str:
         "\nA depth integral comes from its closed form if that is elementary and does not cancel, and otherwise from "
         "adaptive quadrature. So do those in the estimate of error, which takes most of the time."
     )
+    if "Root" in shown + holds:
+        holds += "\nWaveRoot is the root described above. RootNear(z, g) is the root of z that is nearer to g.\n"
     return (
         f"This is an approximation, and the function does not test whether it applies: look at `error`. {shown}"
         f"It holds if\n\n{holds}{quadrature if expansion.cascade else ''}"
@@ -131,7 +133,7 @@ class _Solver:
         self._function = Function(
             "solve(shape: Complexes, kappa: float, eps: complex, deps: complex, n1: float, beta: float) "
             "-> tuple[int, int, complex, complex, complex, complex, complex, float]",
-            "Gives the status, 0, Sigma, r, t, t_far, Phi, and the error. Each X_error bounds the relative rounding of X.",
+            "Gives the status, no steps, Sigma, r, t, t_far, Phi and the error. X_error is the relative rounding of X.",
         )
         self._formulas = Formulas(self._function, self._scope, {})
 
@@ -142,19 +144,18 @@ class _Solver:
         phi, phi_error = formulas.known[DEPARTURE] = formulas.define(sp.Add(*expansion.stable_terms), "phi")
         add("t_far = missing")
         if "t_far" in expansion.from_departure:
-            far, far_error = formulas.define(expansion.from_departure["t_far"], "far")
+            far, far_error = formulas.define(expansion.from_departure["t_far"], "far_field")
             add(f"t_far = {far} if {far_error} < USELESS else t_far")
         formulas.tracking = False
-        Sigma, r, t, Phi = (
-            formulas.define(expansion.from_departure[k], f"form_{k}")[0] for k in ("Sigma", "r", "t", "Phi")
-        )
+        Sigma, r, t, Phi = (formulas.define(expansion.from_departure[k], k)[0] for k in ("Sigma", "r", "t", "Phi"))
         sound = f"{phi_error} * size_of({phi}) <= USELESS * (size_of({phi}) + size_of({Phi}))"
         with self._function.block(f"if not (isfinite(size_of({Sigma} + {r} + {t})) and {sound})"):
             add(_FAILURE.format("SINGULAR_FORM"))
         self._define(self._omitted, precise=False)
         sizes = [f"modulus({formulas.define(term, 'omitted')[0]})" for term in expansion.omitted]
         share = f"omitted_share({' + '.join(sizes)}, {phi})" if sizes else "inf"
-        add(f"return SUCCESS, 0, {Sigma}, {r}, {t}, t_far, {Phi}, {phi_error} + {share}")
+        add("steps = 0", f"error = {phi_error} + {share}")
+        add(f"return SUCCESS, steps, {Sigma}, {r}, {t}, t_far, {Phi}, error")
         return self._function.source
 
     def _inputs(self) -> None:

@@ -17,6 +17,7 @@ from symoptics._export.subject import Case
 CHOICE, OR, AND, COMPARISON, SUM, PRODUCT, SIGN, ATOM = range(8)
 Code = tuple[str, int]
 
+_TEMPLATE_WIDTH = 120
 _ARITHMETIC = {ast.Add: ("+", SUM), ast.Sub: ("-", SUM), ast.Mult: ("*", PRODUCT), ast.Div: ("/", PRODUCT)}
 _RELATIONS = {ast.Lt: "<", ast.LtE: "<=", ast.Gt: ">", ast.GtE: ">=", ast.Eq: "==", ast.NotEq: "!="}
 
@@ -107,10 +108,10 @@ class Printer(ABC):
 
     def outputs(self) -> list[str]:
         """Names for the results, after the variables that the routine returns."""
-        returns = [parts(node.value) for node in self.routine.walk() if isinstance(node, ast.Return)]
-        names = []
+        returns = [[*map(ast.unparse, parts(n.value))] for n in self.routine.walk() if isinstance(n, ast.Return)]
+        names: list[str] = []
         for column in zip(*returns, strict=True):
-            plain = [value.id for value in column if isinstance(value, ast.Name) and value.id in self.locals]
+            plain = [v for v, row in zip(column, returns, strict=True) if v in self.locals and row.count(v) == 1]
             names.append(self.scope.claim(f"{max(plain, key=plain.count)}_out" if plain else f"out{len(names) + 1}"))
         return names
 
@@ -140,7 +141,8 @@ class Printer(ABC):
 
     def remark(self, text: str, margin: str = "") -> list[str]:
         plain = text.encode("ascii", "backslashreplace").decode()
-        return layout.paragraphs(plain, f"{margin}{self.comment} ")
+        lines = layout.paragraphs(plain, f"{margin}{self.comment} ")
+        return [line + " ." * line.endswith(("\\", "??/")) for line in lines]  # C would join the next line to it
 
     def filled(self, template: str, **values: object) -> str:
         """A line that is only a placeholder takes a block of text, at its own indentation, or goes if that is empty."""
@@ -151,7 +153,7 @@ class Printer(ABC):
                 rows = [(block[1] + row).rstrip() for row in str(values[block[2]]).splitlines()]
             else:
                 rows = [Template(line).substitute(values)]
-            lines += [part for row in rows for part in (self.fitted(row) if len(row) > 120 else [row])]
+            lines += self.fitted(rows[0]) if len(rows) == 1 and len(rows[0]) > _TEMPLATE_WIDTH else rows
         return "\n".join(lines) + "\n"
 
     # Statements

@@ -153,7 +153,7 @@ class Program:
 
     def _declared(self, body: list[ast.stmt], routine: Routine) -> list[ast.stmt]:
         """Notes the variables, and takes the making of arrays out of the statements."""
-        remaining = []
+        remaining: list[ast.stmt] = []
         for statement in body:
             match statement:
                 case ast.Assign([ast.Name(name)], ast.Call(ast.Name("complexes"), [size])):

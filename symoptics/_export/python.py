@@ -66,13 +66,15 @@ class Python(Printer):
     def definition(self, routine: Routine) -> list[str]:
         arguments = ", ".join(self.locals[name] for name in routine.arguments)
         arrays = [f"{self.locals[name]} = _complexes({self.text(size)})" for name, size in routine.arrays.items()]
-        purpose = _docstring(routine.purpose).splitlines() if routine.purpose else []
+        purpose = [_docstring(routine.purpose).replace("\n", "\n" + layout.INDENT)] if routine.purpose else []
         opening = f"def {self.globals[routine.name]}({arguments}):"
         return ["@_routine", opening, *layout.indented([*purpose, *arrays]), *self.block(routine.body)]
 
     def fitted(self, line: str) -> list[str]:
-        if len(line) <= layout.WIDTH or not (found := _STATEMENT.fullmatch(line)):
-            return layout.broken(line, "") if line.lstrip().startswith(("def ", "return ")) else [line]
+        if len(line) <= layout.WIDTH or line.endswith('"""'):
+            return [line]
+        if not (found := _STATEMENT.fullmatch(line)):
+            return layout.broken(line, "")
         start, value, colon = found.groups()
         return layout.broken(line if _ONE_CALL.fullmatch(value) else f"{start}({value}){colon}", "")
 
@@ -109,5 +111,5 @@ class Python(Printer):
 
 def _docstring(text: str) -> str:
     plain = text.encode("ascii", "backslashreplace").decode().replace("\\", "\\\\").replace('"', '\\"')
-    lines = [line.removeprefix("   ") for line in layout.paragraphs(plain, "   ")]
+    lines = [line.removeprefix(layout.INDENT) for line in layout.paragraphs(plain, layout.INDENT)]
     return '"""' + "\n".join(lines) + "\n" * (len(lines) > 1) + '"""'

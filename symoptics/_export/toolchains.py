@@ -9,7 +9,10 @@ from dataclasses import dataclass
 from pathlib import Path
 
 TIME_LIMIT = 600  # seconds for each command
-_WITHOUT_NUMBA = "import runpy, sys; sys.modules['numba'] = None; sys.path.insert(0, '.'); runpy.run_path(sys.argv[1], run_name='__main__')"
+_WITHOUT_NUMBA = (
+    "import runpy, sys; sys.modules['numba'] = None; sys.path.insert(0, '.'); "
+    "runpy.run_path(sys.argv[1], run_name='__main__')"
+)
 
 
 @dataclass(frozen=True)

@@ -29,7 +29,7 @@ MAX_PANELS = 3000
 
 
 def legendre_table(rule: Complexes, order: int, table: Complexes) -> None:
-    """Row k holds the Legendre polynomial of degree k at the nodes. `rule` holds each node and weight as one complex."""
+    """Row k holds the Legendre polynomial of degree k at the nodes. `rule` is from `gauss_rule`."""
     for i in range(order):
         table[i] = 1.0 + 0j
         table[NODES + i] = complex(rule[i].real, 0.0)
@@ -140,11 +140,12 @@ def depth_integrals(
     start = max(deepest(known, growth, tolerance, peaks), least_depth(shape))
     here = start
     trial = start / 16.0
+    passed = -inf  # the greatest importance so far: above a buried layer, the integrals still matter
     for _ in range(MAX_PANELS):
         if here == 0.0 or not trial > 1e-13 * here:
             break
         half = 0.5 * clear_length(shape, here, min(trial, here))
-        weight = -inf
+        weight = passed
         for i in range(order):
             x = here - half * (1.0 + rule[i].real)
             sources_at(known, x, samples, i)
@@ -168,6 +169,7 @@ def depth_integrals(
             sums[j] = ends[j]
             carried = exp(2.0 * half * kernels[j].real) * errors[j]
             errors[j] = complex(carried.real + doubts[j].real, max(carried.imag, doubts[j].imag))
+        passed = weight
         here -= 2.0 * half
         trial = half * (4.0 if excess < 0.01 else 2.4)
     for j in range(count):
