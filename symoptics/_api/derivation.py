@@ -63,6 +63,7 @@ class Derivation:
 
     @property
     def polarization(self) -> str:
+        """Either "s" or "p"."""
         return self._polarization
 
     @property
@@ -227,7 +228,7 @@ class Derivation:
 
     @property
     def Sigma(self) -> sp.Expr:
-        """The perturbation parameter (Phi − Y₂)/(Y₁ + Y₂), Eq. (35); for p, minus the printed Eq. (36)."""
+        """The perturbation parameter (Phi − Y₂)/(Y₁ + Y₂), Eq. (35); for p, Eq. (36) as corrected."""
         return self._solution.unfolded("Sigma")
 
     @property
