@@ -133,7 +133,7 @@ def _figures() -> Iterator[str]:
 
 def derivation(profile: str, polarization: str) -> str:
     title = f"{PROFILES[profile]} profile, {polarization} polarization"
-    return f"\\clearpage\\section{{{title}}}\n{derive(profile, polarization=polarization).latex()}"
+    return f"\\section{{{title}}}\n{derive(profile, polarization=polarization).latex()}"
 
 
 def limiting_forms(profile: str) -> str:
