@@ -18,6 +18,7 @@ from symoptics._profiles.formula import MAX_PARAMETERS
 
 _CHUNK = 8192
 _SHARED_FROM = 2048  # fewer points do not repay the start of a thread
+_MEMORY = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") if hasattr(os, "sysconf") else 2**62
 Batch = Callable[..., int]
 
 
@@ -68,6 +69,8 @@ def run(
     Each input is a Python number, or an array that broadcasts to the shape.
     """
     try:
+        if 88 * total > _MEMORY:
+            raise MemoryError  # the system might grant the request, and then kill the process
         block = np.empty(11 * total)
     except (MemoryError, ValueError):
         raise InputError(f"the inputs broadcast to {total:,} points, whose results do not fit in memory") from None

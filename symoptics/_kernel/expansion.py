@@ -177,6 +177,10 @@ class _Expander:
     def _product(self, expression: sp.Expr) -> _Node:
         weight, varying = expression.as_independent(*_VARIABLES, as_Add=False)
         exponent, top, divisors = sp.S.Zero, None, []
+        for part in sp.Mul.make_args(weight):
+            if isinstance(part, sp.exp):  # it may overflow alone, as in exp(g**2)*erfc(g + x)
+                weight /= part
+                exponent += sp.Symbol(f"{self.node(part.args[0]).series}[n]")
         for part in varying.as_ordered_factors():
             base, power = part.args if part.is_Pow and part.exp.is_Integer else (part, 1)
             node = self.node(base)

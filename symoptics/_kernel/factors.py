@@ -77,7 +77,7 @@ class FactoredShape:
     def __init__(self, shape: RationalShape, parameters: Sequence[sp.Symbol], resonant: bool) -> None:
         pole_degrees = [sp.degree(factor, hidden_y) for factor, _ in shape.denominator]
         self.degree = shape.degree
-        self.continued = bool(max([*pole_degrees, shape.degree if resonant else 0]) <= 2)
+        self.continued = max([*pole_degrees, shape.degree if resonant else 0]) <= 2
         # Where the roots have no simple formula, two opposite points stand for the circle that bounds them.
         self.poles = int(sum(pole_degrees)) if self.continued else 2 * bool(pole_degrees)
         self.zeros = (shape.degree if self.continued else 2) if resonant else 0

@@ -175,8 +175,8 @@ class _Integration:
         if found is None:
             covered = min(covered, len(self.circle) / (3 * phase)) if phase else covered
             for _ in range(60):
-                parts = ([term * covered**j for j, term in enumerate(part)] for part in (S, A, drift))
-                found = self._linear_solution(*parts, rate * covered, level)
+                parts = [[term * covered**j for j, term in enumerate(part)] for part in (S, A, drift)]
+                found = self._linear_solution(parts[0], parts[1], parts[2], rate * covered, level)
                 if found:
                     break
                 covered /= 2

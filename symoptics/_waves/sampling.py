@@ -51,9 +51,15 @@ class SampledShape:
             value = mp.mpmathify(self._shape(depth, *self._values))
         except ZeroDivisionError:
             value = mp.inf
-        if not mp.isfinite(value):
-            raise singular(depth)
-        return value
+        if mp.isfinite(value):
+            return value
+        if depth == 0:  # 0/0 at the surface, as in x/sinh(x), has a limit
+            tiny = +mp.eps
+            with mp.workprec(8 * mp.mp.prec):
+                near, nearer = self(tiny**2), self(tiny**3)
+            if abs(near - nearer) <= tiny * max(abs(nearer), tiny):
+                return +nearer
+        raise singular(depth)
 
     def survey(self, tolerance: Any) -> tuple[list[Any], Any]:
         """Depths so close that no layer hides between two, down to where the rest is negligible; and the peak value."""

@@ -8,9 +8,10 @@ Whichever phi is smaller is carried, so that nothing cancels. `noise` bounds its
 
 from typing import TYPE_CHECKING
 
-from symoptics._kernel.language import Complexes, complexes, exp, isfinite, sqrt
+from symoptics._kernel.language import Complexes, complexes, exp, sqrt
 from symoptics._kernel.routines.adiabatic import adiabatic_step
 from symoptics._kernel.routines.arithmetic import ROUNDOFF, complex_log, modulus, reciprocal, size_of
+from symoptics._kernel.routines.detour import detour
 from symoptics._kernel.routines.power_series import (
     TERMS,
     converged_reach,
@@ -20,81 +21,15 @@ from symoptics._kernel.routines.power_series import (
     variation,
 )
 from symoptics._kernel.routines.status import SINGULAR_SHAPE, SUCCESS, TOO_MANY_STEPS, UNSTABLE, VANISHING_PERMITTIVITY
+from symoptics._kernel.routines.taylor import taylor_step
 
 if TYPE_CHECKING:
-    from symoptics._kernel.routines.derived import P_POLARIZED, matrix_series, shape_series
+    from symoptics._kernel.routines.derived import P_POLARIZED, RATIONAL, matrix_series, shape_series
 
 MAX_STEPS = 20000
-WAVE_TERMS = 64
 SKIN = 1e-24
 TAYLOR_PHASE = 4.0
 ADIABATIC_PHASE = 64.0
-
-
-def taylor_step(
-    a: Complexes, b: Complexes, c: Complexes, carrier: complex, lam: complex, phi: complex
-) -> tuple[bool, complex, complex, float]:
-    """Gives success, w and v at the end of the step, and the rounding error of v - phi w there."""
-    w = complexes(WAVE_TERMS)
-    v = complexes(WAVE_TERMS)
-    w[0] = 1.0 + 0j
-    v[0] = phi
-    w_size = 1.0
-    v_size = size_of(phi)
-    last_loud = TERMS - 4
-    for n in range(WAVE_TERMS - 1):
-        w_slope = 0j if P_POLARIZED else v[n]
-        v_slope = -2.0 * carrier * v[n]
-        for j in range(min(n + 1, TERMS)):
-            v_slope += c[j] * w[n - j]
-            if P_POLARIZED:
-                w_slope += a[j] * w[n - j] + b[j] * v[n - j]
-                v_slope -= a[j] * v[n - j]
-        w[n + 1] = (1.0 / float(n + 1)) * lam * w_slope
-        v[n + 1] = (1.0 / float(n + 1)) * lam * v_slope
-        w_size += size_of(w[n + 1])
-        v_size += size_of(v[n + 1])
-        if size_of(w[n + 1]) > 0.25 * ROUNDOFF * w_size or size_of(v[n + 1]) > 0.25 * ROUNDOFF * v_size:
-            last_loud = max(last_loud, n)
-        if n >= last_loud + 4:
-            w_end = series_value(w, n + 2, 1.0 + 0j)
-            v_end = series_value(v, n + 2, 1.0 + 0j)
-            v_size += size_of(lam) * variation(c, 0, TERMS, 0.5)
-            return (
-                isfinite(w_size + v_size),
-                w_end,
-                v_end,
-                4.0 * ROUNDOFF * (v_size + size_of(v_end * reciprocal(w_end)) * w_size),
-            )
-    return False, 1.0 + 0j, phi, 0.0
-
-
-def detour(eps: complex, change: Complexes, step: complex, wavenumber: float) -> tuple[complex, bool]:
-    """Half of a path around a lone zero of the permittivity that lies just ahead, or 0 if there is none.
-
-    Also gives whether rounding hides on which side of the real axis the zero lies.
-    """
-    start = eps + change[0]
-    zero = -start * reciprocal(change[1])
-    radius = 3.0 * modulus(zero)
-    if not (radius < 1.0 and wavenumber * modulus(step) * radius < 3.0):
-        return 0j, False
-    # By Rouche's theorem there is then one zero within the radius, and this iteration finds it.
-    if not variation(change, 2, TERMS, radius) < 0.2 * radius * size_of(change[1]):
-        return 0j, False
-    for _ in range(24):
-        bend = 0j
-        for n in range(TERMS - 1, 1, -1):
-            bend = bend * zero + change[n]
-        zero = -start * reciprocal(change[1] + bend * zero)
-    if not abs(zero.imag) < 0.25 * zero.real:
-        return 0j, False
-    blur = (abs(eps.imag) + abs(change[0].imag)) * abs(change[1].real)
-    blur += (abs(eps.real) + abs(change[0].real)) * abs(change[1].imag)
-    blur *= 16.0 * ROUNDOFF / modulus(change[1]) / modulus(change[1])
-    # A zero on the path is taken to be where a little loss would move it.
-    side = -zero.imag if abs(zero.imag) > blur else change[1].real
-    return step * complex(zero.real, zero.real if side > 0.0 else -zero.real), abs(zero.imag) < blur
 
 
 def shape_step(
@@ -114,6 +49,44 @@ def shape_step(
             return reach, mismatch
         reach *= 0.5
     return 0.0, 0.0
+
+
+def meets_pole(shape: Complexes, depth: float) -> bool:
+    """Whether the shape alone, with no wave in it, stops the steps."""
+    series = complexes(TERMS)
+    here = depth
+    length = depth
+    for _ in range(MAX_STEPS):
+        if here <= 0.0 or length < 1e-14 * here:
+            break
+        reach = shape_series(shape, complex(here, 0.0), complex(-length, 0.0), series, 12)
+        here -= reach * length
+        length = min(here, max(2.0 * reach, 1e-3) * length)
+    return here > 0.0 and length < 1e-14 * here
+
+
+def wave_reach(
+    change: Complexes, b: Complexes, index2: complex, carrier: complex, phase: float, covered: float, reach: float
+) -> tuple[bool, float]:
+    """Whether the step can be adiabatic, and how much of it the wave allows. `phase` is kappa times its length."""
+    smooth = reach_within(change, 0.2 * size_of(index2), TERMS, 0.8 * reach if reach < 1.0 or covered < 1.0 else 1.0)
+    if P_POLARIZED:
+        smooth = reach_within(b, 0.2 * size_of(b[0]), TERMS, smooth)
+    if 2.0 * phase * smooth * sqrt(modulus(index2)) > ADIABATIC_PHASE:
+        return True, smooth
+    for _ in range(48):
+        fastest = modulus(carrier) + sqrt(modulus(index2) + variation(change, 1, TERMS, reach))
+        if phase * fastest * reach <= 1.01 * TAYLOR_PHASE:
+            break
+        reach = max(0.25 * reach, TAYLOR_PHASE / (phase * fastest))
+    return False, reach
+
+
+def sensitivity(Phi: complex, permittivity: complex, beta: float) -> float:
+    """For p, how strongly a change of the permittivity drives Phi."""
+    if beta == 0.0:
+        return size_of(Phi * Phi)
+    return size_of(Phi * Phi) + size_of(beta * beta * reciprocal(permittivity * permittivity))
 
 
 def march(
@@ -156,7 +129,8 @@ def march(
             status = VANISHING_PERMITTIVITY if near_zero else SINGULAR_SHAPE
             break
         distance = modulus(target - here)
-        step = min(1.0, trial / distance) * (target - here)
+        all_the_way = trial >= distance
+        step = target - here if all_the_way else (trial / distance) * (target - here)
         length = modulus(step)
         shift = Y2 if relative else -Y2
         if size_of(phi + shift) < 0.7 * size_of(phi):
@@ -195,21 +169,11 @@ def march(
             trial = 1e-3 * length
             continue
 
-        phase = kappa * covered * length
-        smooth = reach_within(
-            change, 0.2 * size_of(index2), TERMS, 0.8 * reach if reach < 1.0 or covered < 1.0 else 1.0
-        )
-        if P_POLARIZED:
-            smooth = reach_within(b, 0.2 * size_of(b[0]), TERMS, smooth)
-        adiabatic = 2.0 * phase * smooth * sqrt(modulus(index2)) > ADIABATIC_PHASE
-        if adiabatic:
-            reach = smooth
-        else:
-            fastest = modulus(carrier) + sqrt(modulus(index2) + variation(change, 1, TERMS, reach))
-            reach = min(reach, TAYLOR_PHASE / (phase * fastest))
-            fastest = modulus(carrier) + sqrt(modulus(index2) + variation(change, 1, TERMS, min(smooth, 2.0 * reach)))
-            reach = max(reach, min(min(smooth, 2.0 * reach), TAYLOR_PHASE / (phase * fastest)))
-        arrives = covered * reach == 1.0 and trial >= distance
+        # The next trial follows the medium and not the wave, so that a chance of an adiabatic step is seen.
+        # For p it is longer still: a zero of the permittivity shows only in a series that reaches well past it.
+        trial = (40.0 if P_POLARIZED and reach < 1.0 else 2.0) * covered * reach * length
+        adiabatic, reach = wave_reach(change, b, index2, carrier, kappa * covered * length, covered, reach)
+        arrives = covered * reach == 1.0 and all_the_way
         there = target if arrives else here + (covered * reach) * step
         # The step is the difference of two depths that can be represented, so no rounding of the depth accumulates.
         reach = modulus(there - here) / (covered * length)
@@ -229,16 +193,14 @@ def march(
             trial = 0.5 * modulus(there - here)
             continue
 
-        # An error in the permittivity, from the shape or from rounding, acts on phi through this coupling.
+        # The permittivity is uncertain, from the shape and from rounding. An adiabatic wave soon forgets that.
         jitter = size_of(deps) * mismatch + 2.0 * ROUNDOFF * (size_of(change[0]) + (0.0 if relative else size_of(eta2)))
-        coupling = 1.0
-        if P_POLARIZED:
-            Phi = new_phi + Y2 if relative else new_phi
-            coupling = size_of(Phi * Phi) + (size_of(beta * beta * reciprocal(b[0] * b[0])) if beta != 0.0 else 0.0)
         effective = size_of(lam)
-        if adiabatic and (lam * 1j).imag == 0.0:
+        if adiabatic and lam.real == 0.0:
             effective = min(effective, 2.0 / sqrt(modulus(index2)))
-        noise = new_noise + jitter * coupling * effective
+        noise = new_noise + jitter * effective * (
+            sensitivity(new_phi + Y2 if relative else new_phi, b[0], beta) if P_POLARIZED else 1.0
+        )
         phi = new_phi
         log_w += log_part + complex_log(w) + lam * (carrier - eta)
         # This is the relative error of the backward wave. Once it is large, the noise no longer travels linearly.
@@ -247,10 +209,9 @@ def march(
         if not leak < 1e-3:
             status = UNSTABLE
             break
-        trial = 2.0 * modulus(there - here) if adiabatic or covered * reach > 0.25 else 0.5 * length
-        # A zero of the permittivity can be planned for only in a series that reaches well past it.
-        trial = max(trial, min(length, 4.0 * trial)) if P_POLARIZED else trial
-        trial = max(trial, length) if arrives else trial
+        trial = min(trial, 1e3 * modulus(there - here))
         here = there
+    if RATIONAL and status != SUCCESS and meets_pole(shape, depth):
+        status = SINGULAR_SHAPE
     # Gain may raise the noise on the way and lose it again; by then it is in t_far, so it is still reported.
     return status, steps, relative, phi, max(noise, worst_leak * size_of(phi)), log_w

@@ -56,7 +56,7 @@ def prepare(parameters: Complexes, shape: Complexes) -> int:
         return SUCCESS if isfinite(size_of(rational_shape(shape, 1.0, 0.0))) else SINGULAR_SHAPE
     else:
         if not in_range:
-            return SINGULAR_SHAPE
+            return SHAPE_OUT_OF_RANGE
         status = survey(shape)
         value = complexes(TERMS)
         _ = shape_series(shape, 0j, 0j, value, 1)
@@ -144,7 +144,7 @@ def solve(
     error = ROUNDOFF * (4.0 + 4.0 * (Y1 + size_of(Y2)) * size_of(inverse_sum))
     if noise > 0.0 or shift != 0j:
         noise *= 1.0 + 0.125 * shape[CONDITION].real
-        error += 1.5 * (noise + (1e-300 if relative else 4.0 * ROUNDOFF * size_of(Y2))) / size_of(shift)
+        error += 3.0 * (noise + (1e-300 if relative else 4.0 * ROUNDOFF * size_of(Y2))) / size_of(shift)
         error = error / (1.0 - error) if error < 0.5 else inf  # relative to the true value, which may be the smaller
     if status == SUCCESS and not isfinite(size_of(r) + noise):
         status = UNSTABLE

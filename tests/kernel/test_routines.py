@@ -1,0 +1,103 @@
+"""The kernel's own mathematics, against mpmath."""
+
+import ast
+import cmath
+from fractions import Fraction
+
+import mpmath as mp
+import pytest
+import sympy as sp
+from hypothesis import given
+from hypothesis import strategies as st
+from kernel.interpreter import namespace
+
+import symoptics as so
+from symoptics._base.roots import wave_root
+from symoptics._kernel import language
+from symoptics._kernel.description import describe
+from symoptics._kernel.routines import arithmetic, error_function, exact
+from symoptics._symbolic.symbols import u, x
+
+numbers = st.builds(cmath.rect, st.floats(-12, 1.2).map(lambda power: 10**power), st.floats(-3.14, 3.14))
+
+
+@pytest.mark.parametrize(
+    ("routine", "expected"),
+    [
+        (arithmetic.reciprocal, lambda z: 1 / z),
+        (arithmetic.wave_root, wave_root),
+        (arithmetic.complex_sqrt, mp.sqrt),
+        (arithmetic.complex_expm1, mp.expm1),
+        (arithmetic.complex_log1p, mp.log1p),
+        (error_function.complex_erf, mp.erf),
+        (error_function.complex_erfc, mp.erfc),
+    ],
+)
+@given(z=numbers)
+def test_complex_functions(routine, expected, z):
+    with mp.workdps(40):
+        assert abs(routine(z) / expected(mp.mpc(z)) - 1) < 4e-15 * (1 + abs(z) ** 2)
+
+
+@pytest.mark.parametrize("z", [1e200 + 1e200j, 3e-200 - 4e-200j])
+def test_squares_out_of_range(z):
+    assert arithmetic.reciprocal(z) * z == pytest.approx(1, rel=1e-15)
+    assert arithmetic.modulus(z) == pytest.approx(abs(z), rel=1e-15, abs=0)
+
+
+@given(n1=st.floats(1, 4), sine=st.floats(0.01, 0.99))
+def test_differences_that_vanish_at_special_angles(n1, sine):
+    beta = n1 * sine
+    n, b = Fraction(n1), Fraction(beta)
+    assert abs(exact.less_square(complex(beta**2), beta).real - (Fraction(beta**2) - b * b)) <= 1e-30 * b * b
+    eps = (n1 * beta) ** 2 / (n1**2 - beta**2)
+    expected = Fraction(eps) * (n * n - b * b) - (n * b) ** 2
+    assert abs(exact.brewster_excess(complex(eps), n1, beta).real - expected) < 1e-21 * (n * b) ** 2
+
+
+SHAPES = [
+    ("exp(-x**2/g)", 3, 1.2),
+    ("1-exp(-g*u)", 1e-9, 40),
+    ("(1+g*u)**(1/4)-1", 2 + 1j, 45),
+    ("sqrt(g**2+u)-g", 0.3, 50),
+    ("log(1+g*u)", 1e6, 1),
+    ("log(1+g*u)", 3, 60),
+    ("1-tanh(g*x**2)", 2, 4),
+    ("1/cosh(g*(x**2-4))**2", 100, 1.5),
+    ("x*csch(g*x)", 2, 1e-3),
+    ("1-erf(x/g)", 0.5, 3),
+    ("exp(g**2+x)*erfc(g+x/(2*g))*u", 30, 2),
+    ("erf(g*u)*coth(1+x)**-3", 1 + 0.5j, 0.7),
+    ("u**g/(1+x)**2.5", 0.4, 9),
+    ("combined", 7, 0.4),
+]
+
+
+@pytest.mark.parametrize(("formula", "value", "depth"), SHAPES)
+def test_a_shapes_series_keeps_its_relative_accuracy(formula, value, depth):
+    profile = so.derive(formula)._profile
+    names = namespace(describe(profile, "s"))
+    shape, series = language.complexes(names["SHAPE_SIZE"]), language.complexes(names["TERMS"])
+    assert names["prepare"]([complex(value)] * len(profile.parameters), shape) == 0
+    step = -min(1, depth / 2)
+    arguments = [shape] * ("shape" in names["shape_series"].__annotations__)
+    reach = names["shape_series"](*arguments, complex(depth), complex(step), series, len(series))
+    reach = names["converged_reach"](series, 0.0, reach)
+    assert reach > 1e-3
+    place = sp.Rational(depth) + sp.Rational(reach) * sp.Rational(step)
+    with mp.workdps(400):
+        exact_shape = sp.lambdify([x, *profile.parameters], profile.shape.subs(u, sp.exp(-x)), "mpmath")
+        expected = exact_shape(mp.mpf(place.p) / place.q, *[mp.mpmathify(value)] * len(profile.parameters))
+        assert abs(names["series_value"](series, len(series), reach) / expected - 1) < 5e-13
+
+
+@pytest.mark.parametrize("polarization", "sp")
+@pytest.mark.parametrize("formula", ["exponential", "combined", "u+g*u**5", "erfc(g*x)*log(1+u)"])
+def test_a_kernel_stays_within_its_language(formula, polarization):
+    tree = ast.parse(describe(so.derive(formula)._profile, polarization).source)
+    known = set(language.PRIMITIVES)
+    for function in (node for node in tree.body if isinstance(node, ast.FunctionDef)):
+        called = {node.func.id for node in ast.walk(function) if isinstance(node, ast.Call)}
+        assert called <= known, "a call must go to an earlier function, which also rules out recursion"
+        known.add(function.name)
+    assert not any(isinstance(node, ast.While | ast.Pow | ast.Lambda | ast.Import) for node in ast.walk(tree))
