@@ -26,18 +26,13 @@ Tracked = tuple[sp.Expr, sp.Expr]
 """A product of variables, and its relative error."""
 
 
-def missing_function(formula: sp.Expr) -> str | None:
+def _missing_function(formula: sp.Expr) -> str | None:
     """The first thing in it that an export has no routine for."""
     for node in sp.preorder_traversal(formula):
         if not (node.is_Atom or node.is_Add or node.is_Mul or node.is_Pow or isinstance(node, _FUNCTIONS)):
             name = "Integral" if isinstance(node, sp.Integral) else node.func.__name__
             return f"{_TITLES.get(name, 'the function')} ({name})"
     return None
-
-
-def require_exportable(formula: sp.Expr) -> None:
-    if missing := missing_function(formula):
-        raise InputError(f"cannot export this form: it holds {missing}, for which an export has no routine")
 
 
 def _size(value: sp.Expr) -> sp.Expr:
@@ -50,7 +45,15 @@ class Formulas:
     def __init__(self, function: Function, scope: Scope, known: dict[sp.Expr, Tracked]) -> None:
         self._function, self._scope, self.known = function, scope, known
         self._count = 0
+        self._postponed: dict[sp.Expr, sp.Expr] = {}
         self.tracking = True
+
+    def lacks(self, formula: sp.Expr) -> str | None:
+        return _missing_function(formula.xreplace(self._postponed))
+
+    def postpone(self, name: sp.Expr, formula: sp.Expr) -> None:
+        """For a name that cannot be written. It is no fault if only closed forms need it: quadrature replaces them."""
+        self._postponed[name] = formula.xreplace(self._postponed)
 
     def variables(self, name: str | None) -> tuple[sp.Symbol, sp.Symbol]:
         """New ones for a value and its error."""
@@ -60,8 +63,11 @@ class Formulas:
 
     def define(self, formula: sp.Expr, name: str | None) -> Tracked:
         """The formula in a variable of its own."""
-        require_exportable(formula)
-        return self._sum(formula, name) if formula.is_Add else self._store(*self._tracked(formula), name)
+        if missing := self.lacks(formula):
+            raise InputError(f"cannot export this form: it holds {missing}, for which an export has no routine")
+        if formula.is_Add and formula not in self.known:
+            return self._sum(formula, name)
+        return self._store(*self._tracked(formula), name)
 
     def _store(self, value: sp.Expr, error: sp.Expr | Callable[[sp.Expr], sp.Expr], name: str | None = None) -> Tracked:
         """The error may be a function of the new variable."""

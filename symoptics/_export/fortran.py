@@ -133,8 +133,8 @@ class Fortran(Printer):
 
     def arithmetic(self, left: ast.expr, operator: ast.operator, right: ast.expr) -> Code:
         text, binding = super().arithmetic(left, operator, right)
-        if isinstance(left, ast.BinOp) and isinstance(left.op, ast.Sub) and isinstance(operator, ast.Sub):
-            first = self.text(left)  # a compiler may regroup a - b - c, and undo a careful cancellation
+        if isinstance(left, ast.BinOp) and isinstance(left.op, ast.Sub) and binding == SUM:
+            first = self.text(left)  # a compiler may regroup a - b + c, and undo a careful cancellation
             return f"({first}){text.removeprefix(first)}", binding
         return text, binding
 

@@ -10,7 +10,7 @@ import sympy as sp
 from symoptics._base.errors import InputError
 from symoptics._export.depth import depth_routines
 from symoptics._export.exact import profile_phrase, profile_words, statuses
-from symoptics._export.formulas import ROUNDOFF, Formulas, Tracked, missing_function
+from symoptics._export.formulas import ROUNDOFF, Formulas, Tracked
 from symoptics._export.names import Scope
 from symoptics._export.routines.functions import SINGULAR_FORM
 from symoptics._export.subject import Subject
@@ -51,6 +51,12 @@ def limiting_subject(expansion: Expansion) -> Subject:
         statuses=statuses(source) | {SINGULAR_FORM: "the form is singular or overflows, or a depth integral diverges"},
         command=(*profile_words(profile, expansion.polarization), "--limit", expansion.regime, "--terms", str(count)),
     )
+
+
+def without_subtraction(expansion: Expansion) -> dict[sp.Expr, sp.Expr]:
+    """Phi as a sum of its own, if one of the terms is −Y₂: adding Y₂ back would lose its digits."""
+    departure, Y2 = sp.Add(*expansion.stable_terms), expansion.system.Y2
+    return {expansion.from_departure["Phi"]: departure + Y2} if -Y2 in sp.Add.make_args(departure) else {}
 
 
 def _method(expansion: Expansion) -> str:
@@ -142,10 +148,12 @@ class _Solver:
         self._inputs()
         self._define(self._kept, precise=True)
         phi, phi_error = formulas.known[DEPARTURE] = formulas.define(sp.Add(*expansion.stable_terms), "phi")
+        for node, formula in without_subtraction(expansion).items():
+            formulas.known[node] = formulas.define(formula, "admittance")
         add("t_far = missing")
         if "t_far" in expansion.from_departure:
             far, far_error = formulas.define(expansion.from_departure["t_far"], "far_field")
-            add(f"t_far = {far} if {far_error} < USELESS else t_far")
+            add(f"t_far = {far} if {far_error} < USELESS or {far} == 0j else t_far")
         formulas.tracking = False
         Sigma, r, t, Phi = (formulas.define(expansion.from_departure[k], k)[0] for k in ("Sigma", "r", "t", "Phi"))
         sound = f"{phi_error} * size_of({phi}) <= USELESS * (size_of({phi}) + size_of({Phi}))"
@@ -183,9 +191,11 @@ class _Solver:
         for name, formula in chain.items():
             if name not in waiting and formula.free_symbols & waiting:
                 waiting.add(name)
+            elif name not in waiting and formulas.lacks(formula):
+                formulas.postpone(name, formula)
             elif name not in waiting:
                 formulas.known[name] = formulas.define(formula, name.name)
-            elif not missing_function(formula) and not formula.free_symbols & waiting:
+            elif not formulas.lacks(formula) and not formula.free_symbols & waiting:
                 tracking, formulas.tracking = formulas.tracking, True
                 closed[name] = formulas.define(formula, name.name)
                 formulas.tracking = tracking

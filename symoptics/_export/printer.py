@@ -147,7 +147,7 @@ class Printer(ABC):
     def filled(self, template: str, **values: object) -> str:
         """A line that is only a placeholder takes a block of text, at its own indentation, or goes if that is empty."""
         values |= {"name": self.name}
-        lines = []
+        lines: list[str] = []
         for line in resource(f"{self.key}.{template}.in").splitlines():
             if block := re.fullmatch(r"( *)\$(\w+)", line):
                 rows = [(block[1] + row).rstrip() for row in str(values[block[2]]).splitlines()]

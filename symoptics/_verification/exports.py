@@ -10,6 +10,7 @@ import sympy as sp
 from symoptics._base.errors import ComputationError, InputError
 from symoptics._base.inputs import complete, exact_point
 from symoptics._base.results import Coefficients
+from symoptics._export.limiting import without_subtraction
 from symoptics._export.subject import RESULTS, Case
 from symoptics._limits import precise
 from symoptics._limits.expansion import DEPARTURE, Expansion
@@ -36,15 +37,26 @@ def exact_cases(profile: Profile, reference: Callable[..., Coefficients]) -> lis
 def limiting_cases(expansion: Expansion) -> list[Case]:
     """They test the code against the form, so they need not lie where the form is a good approximation."""
     profile = expansion.profile
-    points = [Sample(point.name, point.inputs, HARD_TOLERANCE) for point in _points(profile)]
+    slow = any(formula.has(sp.Integral) for formula in expansion.chain(*expansion.results.values()).values())
+    points = [_for_a_form(point) for point in _points(profile, slow)]
     if profile.built_in and profile.parameters and profile.parameter_names[0] not in dict(expansion.scaling):
         faint = points[0].inputs | dict.fromkeys(profile.parameter_names, 1e-9)
         points.append(Sample("shape parameters at which closed forms cancel", faint, HARD_TOLERANCE))
     return _cases(profile, points, lambda inputs: _form_values(expansion, inputs))
 
 
-def _points(profile: Profile) -> list[Sample]:
-    if profile.rational is None:  # each reference, and each survey of the shape in an interpreter, takes seconds
+def _for_a_form(point: Sample) -> Sample:
+    """At the critical angle itself a form may vanish, and then has no relative error."""
+    beta = point.inputs["beta"]
+    if point.inputs["eps"] == beta**2:
+        return Sample(f"close to {point.name}", point.inputs | {"beta": beta - 2**-24}, HARD_TOLERANCE)
+    return Sample(point.name, point.inputs, HARD_TOLERANCE)
+
+
+def _points(profile: Profile, slow: bool = False) -> list[Sample]:
+    if (
+        profile.rational is None or slow
+    ):  # each reference, and each survey of the shape in an interpreter, takes seconds
         (first,) = samples(profile, 1, 0)
         return samples(profile, 2, 3, fixed={name: first.inputs[name] for name in profile.parameter_names})
     points = samples(profile, 4, HARD_COUNT)
@@ -83,7 +95,11 @@ def _form_values(expansion: Expansion, inputs: Mapping[str, Any]) -> list[Any]:
     for name, value in zip(given, found[len(names) :], strict=True):
         known[name] = Number(np.complex128(value), _QUADRATURE_ERROR if name in chain else ROUNDING)
     with np.errstate(all="ignore"):
-        for name, formula in {**chain, DEPARTURE: sp.Add(*expansion.stable_terms)}.items():
+        for name, formula in {
+            **chain,
+            DEPARTURE: sp.Add(*expansion.stable_terms),
+            **without_subtraction(expansion),
+        }.items():
             known[name] = known.get(name) or number(formula, known)
         if not all(number(expansion.from_departure[name], known).error < HARD_TOLERANCE / 4 for name in names):
             raise ComputationError("double precision is not enough for this form here")

@@ -37,6 +37,7 @@ def test_a_form_passes_also_where_its_closed_form_cancels(language, tmp_path):
         ("combined", "s", "long_wavelength", 2, {"f_sat": [0, 4, 3 + 1j, 50], "f_tpa": [0, 1, -0.5, 2]}),
         ("saturable", "p", "long_wavelength", 1, {"f_sat": [0, 1, 5, 100]}),
         ("saturable", "s", "deep_saturation", 2, {"f_sat": [30, 1e3, 1e6, 100 + 50j]}),
+        ("u/(1 + g*u**3)", "s", "thin_film", 1, {"g": [0, 1, 5, 100]}),
         ("tpa", "p", "bulk", 2, {"f_tpa": [0, 1, 5, 100]}),
         ("exp(-(x - 6)**2/w**2)", "s", "weak", 1, {"w": 0.02}),
     ],
@@ -68,6 +69,14 @@ def test_a_divergent_integral_and_a_pole_are_not_numbers(tmp_path):
     assert done.name == "custom_weak"
     found = load(done.files[0])(kappa=1, eps=[4 + 1j, 4 - 9j, 4 + 1j], deps=0.1, g=[1, 1, -2])
     assert np.isnan(found.Sigma).tolist() == np.isnan(found.error).tolist() == [False, True, True]
+
+
+@pytest.mark.parametrize("terms", [1, 2])
+def test_t_keeps_its_digits_where_the_admittance_is_nearly_zero(terms, tmp_path):
+    form = so.derive("exponential", polarization="p").limit("high_photoconductivity", terms)
+    point = {"kappa": 0.3, "eps": 4 + 1j, "deps": 1e20j, "beta": 0.5}
+    found = load(form.export("python", tmp_path).files[0])(**point)
+    assert found.t == pytest.approx(complex(form.reference(**point).t), rel=1e-13, abs=1e-30)
 
 
 def test_a_function_with_no_routine_is_named():
