@@ -81,11 +81,11 @@ def test_the_cost_stops_growing_in_an_absorbing_medium():
 
 def test_gain_past_all_digits_is_refused():
     with pytest.raises(so.SymopticsError, match="amplifies"):
-        so.derive("exponential").evaluate(kappa=12, eps=0.16, deps=354 - 130j)
+        so.derive("exponential").evaluate(kappa=6, eps=8, deps=260 - 2300j)
 
 
 def test_an_overflow_of_t_far_spares_the_rest():
     with pytest.warns(so.SymopticsWarning, match="too large"):
-        found = so.derive("exponential").evaluate(kappa=300, eps=-9 + 1j, deps=9.5)
+        found = so.derive("exponential").evaluate(kappa=900, eps=-9 + 1j, deps=9.5)
     assert math.isinf(found.t_far.real)
     assert abs(found.r) < 1

@@ -78,7 +78,8 @@ def test_a_shapes_series_keeps_its_relative_accuracy(formula, value, depth):
     profile = so.derive(formula)._profile
     names = namespace(describe(profile, "s"))
     shape, series = language.complexes(names["SHAPE_SIZE"]), language.complexes(names["TERMS"])
-    assert names["prepare"]([complex(value)] * len(profile.parameters), shape) == 0
+    given = {"parameters": [complex(value)] * len(profile.parameters), "shape": shape}
+    assert names["shape_constants"](**given)
     step = -min(1, depth / 2)
     arguments = [shape] * ("shape" in names["shape_series"].__annotations__)
     reach = names["shape_series"](*arguments, complex(depth), complex(step), series, len(series))
