@@ -6,7 +6,7 @@ import mpmath as mp
 import sympy as sp
 
 from symoptics._export.routines.quadrature import NODES, ROUGH_NODES
-from symoptics._kernel.expansion import without_cancellation
+from symoptics._kernel.cancellation import without_cancellation
 from symoptics._kernel.writer import Function, as_complex
 from symoptics._limits.cascade import Cascade
 from symoptics._symbolic.symbols import x

@@ -7,9 +7,10 @@ from sympy.codegen.cfunctions import expm1, log1p
 from sympy.functions.elementary.hyperbolic import HyperbolicFunction
 
 from symoptics._base.errors import InputError
+from symoptics._kernel.cancellation import without_cancellation
 from symoptics._kernel.constants import Constants
 from symoptics._kernel.factors import FactoredShape
-from symoptics._kernel.writer import Function, as_complex, flushed, in_exponentials
+from symoptics._kernel.writer import Function, as_complex, in_exponentials
 from symoptics._symbolic.symbols import u, x
 
 _y, _rest = sp.symbols("y rest", cls=sp.Dummy)
@@ -22,46 +23,6 @@ class _Node:
 
     exponent: str | None
     series: str | None
-
-
-def without_cancellation(node: sp.Expr) -> sp.Expr:
-    """Rewrites 1 − exp(a), (1 + a)**p − 1, 1 − tanh(a) and their kin, which lose all their digits in a shape's tail."""
-    if not node.args or not node.has(x):
-        return node
-    node = node.func(*map(without_cancellation, node.args))
-    if not node.is_Add:
-        return node
-    constant, varying = node.as_independent(x, as_Add=True)
-    for term in sp.Add.make_args(varying) if constant != 0 else ():
-        weight, function = term.as_independent(x, as_Add=False)
-        for limit, remainder in _splittings(function):
-            left = constant + weight * limit
-            if sp.expand(sp.posify(left)[0]) == 0:
-                rounding = flushed(left, constant) if sp.expand(left) != 0 else 0
-                return varying - term + weight * remainder + rounding
-    return node
-
-
-def _splittings(function: sp.Expr) -> list[tuple[sp.Expr, sp.Expr]]:
-    """The ways to write it as a value that it may tend to, plus a remainder that is found directly."""
-    if not (function.is_Function or function.is_Pow):
-        return []
-    a, one = function.args[0], sp.S.One
-    start, small = a.as_independent(x, as_Add=True)
-    if isinstance(function, sp.exp):
-        return [(one, expm1(a, evaluate=False))]
-    if isinstance(function, sp.tanh):
-        return [(sign, -2 * sign / (1 + sp.exp(2 * sign * a))) for sign in (one, -one)]
-    if isinstance(function, sp.erf):
-        return [(sign, -sign * sp.erfc(sign * a, evaluate=False)) for sign in (one, -one)]
-    if isinstance(function, sp.log) and start != 0:
-        return [(sp.log(start), log1p(small / start, evaluate=False))]
-    if function.is_Pow and start != 0 and not (function.exp.is_Integer and function.exp > 0):
-        if function.exp.has(x):
-            return [(one, expm1(function.exp * sp.log(a), evaluate=False))]
-        growth = expm1(function.exp * log1p(small / start, evaluate=False), evaluate=False)
-        return [(start**function.exp, start**function.exp * growth)]
-    return []
 
 
 class _Expander:

@@ -9,7 +9,7 @@ import pytest
 import sympy as sp
 from hypothesis import given
 from hypothesis import strategies as st
-from kernel.interpreter import namespace
+from kernel.interpreter import evaluator, namespace
 
 import symoptics as so
 from symoptics._base.roots import wave_root
@@ -102,3 +102,10 @@ def test_a_kernel_stays_within_its_language(formula, polarization):
         assert called <= known, "a call must go to an earlier function, which also rules out recursion"
         known.add(function.name)
     assert not any(isinstance(node, ast.While | ast.Pow | ast.Lambda | ast.Import) for node in ast.walk(tree))
+
+
+@pytest.mark.parametrize("law", ["1-exp(-g*E)", "log(1+g*E)"])
+def test_a_normalised_law_keeps_its_digits_at_low_fluence(law):
+    inputs = {"kappa": 0.3, "eps": 4 + 1j, "deps": 2j, "n1": 1.0, "beta": 0.0}
+    found = evaluator(describe(so.derive(law, absorption="linear")._profile, "s"))(inputs | {"g": 1e-15})
+    assert found.Sigma == pytest.approx(complex(so.derive("exponential").reference(**inputs).Sigma), rel=1e-14, abs=0)

@@ -1,0 +1,49 @@
+"""Rewrites 1 − exp(a), (1 + a)**p − 1, 1 − tanh(a) and their kin, which lose their digits in a shape's tail."""
+
+import sympy as sp
+from sympy.codegen.cfunctions import expm1, log1p
+
+from symoptics._kernel.writer import flushed
+from symoptics._symbolic.symbols import x
+
+
+def without_cancellation(node: sp.Expr, small: sp.Symbol = x) -> sp.Expr:
+    """Treats what depends on the symbol `small` as the part that may vanish: the depth, or a parameter."""
+    if not node.args or not node.has(small):
+        return node
+    node = node.func(*(without_cancellation(argument, small) for argument in node.args))
+    if not node.is_Add:
+        return node
+    constant, varying = node.as_independent(small, as_Add=True)
+    for term in sp.Add.make_args(varying) if constant != 0 else ():
+        weight, function = term.as_independent(small, as_Add=False)
+        for limit, remainder in _splittings(function, small):
+            left = constant + weight * limit
+            if sp.expand(sp.posify(left)[0]) == 0:
+                rounding = flushed(left, constant) if sp.expand(left) != 0 else 0
+                return varying - term + weight * remainder + rounding
+    return node
+
+
+def _splittings(function: sp.Expr, small: sp.Symbol) -> list[tuple[sp.Expr, sp.Expr]]:
+    """The ways to write it as a value that it may tend to, plus a remainder that is found directly."""
+    if not (function.is_Function or function.is_Pow):
+        return []
+    a, one = function.args[0], sp.S.One
+    start, rest = a.as_independent(small, as_Add=True)
+    if isinstance(function, sp.exp):
+        return [(one, expm1(a, evaluate=False))]
+    if isinstance(function, sp.tanh):
+        return [(sign, -2 * sign / (1 + sp.exp(2 * sign * a))) for sign in (one, -one)]
+    if isinstance(function, sp.erf):
+        return [(sign, -sign * sp.erfc(sign * a, evaluate=False)) for sign in (one, -one)]
+    if isinstance(function, sp.log) and (start != 0 if small == x else start.is_positive):
+        return [(sp.log(start), log1p(rest / start, evaluate=False))]
+    if function.is_Pow and start != 0 and not (function.exp.is_Integer and function.exp > 0):
+        if function.exp.has(small):
+            return [(one, expm1(function.exp * sp.log(a), evaluate=False))]
+        if small != x and not start.is_positive:
+            return []  # taking out the factor could change the branch
+        growth = expm1(function.exp * log1p(rest / start, evaluate=False), evaluate=False)
+        return [(start**function.exp, start**function.exp * growth)]
+    return []
