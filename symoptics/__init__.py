@@ -12,10 +12,10 @@ from symoptics._base.version import __version__
 if _TYPE_CHECKING:
     from symoptics._api.derivation import Derivation, derive
     from symoptics._api.form import Form
-    from symoptics._special.heun import HeunC, HeunG
-    from symoptics._lab.convert import from_lab
+    from symoptics._api.laboratory import from_lab
     from symoptics._measured.fitting import fit
-    from symoptics._measured.measurement import read_measurement
+    from symoptics._measured.reading import read_measurement
+    from symoptics._special.heun import HeunC, HeunG
 
 # Loaded on first use, so that `symoptics --help` waits for neither SymPy nor Numba.
 _HOMES = {
@@ -25,8 +25,8 @@ _HOMES = {
     "HeunG": "_special.heun",
     "derive": "_api.derivation",
     "fit": "_measured.fitting",
-    "from_lab": "_lab.convert",
-    "read_measurement": "_measured.measurement",
+    "from_lab": "_api.laboratory",
+    "read_measurement": "_measured.reading",
 }
 
 __all__ = [

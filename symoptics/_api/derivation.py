@@ -15,15 +15,16 @@ from symoptics._waves.maxwell import POLARIZATIONS
 if TYPE_CHECKING:
     from os import PathLike
 
-    from symoptics._display.report import Report
     from symoptics._api.form import Form
     from symoptics._api.validity import Validity
+    from symoptics._display.report import Report
+    from symoptics._display.steps import ShownSteps
     from symoptics._evaluation.evaluator import Evaluator
     from symoptics._export.exporter import Export
-    from symoptics._measured.inversion import Inversion
-    from symoptics._measured.measurement import Measurement
+    from symoptics._inversion.forward import Forward
+    from symoptics._inversion.inversion import Inversion
+    from symoptics._inversion.measurement import Measurement
     from symoptics._solution.solution import Solution
-    from symoptics._symbolic.steps import Steps
     from symoptics._verification.comparison import Verification
 
 
@@ -97,15 +98,21 @@ class Derivation:
         photoconductivity to the result. A `measurement` from `read_measurement` gives all but the shape parameters.
         Doubtful points are kept and flagged, with one warning.
         """
-        from symoptics._measured.inversion import invert
+        from symoptics._inversion.inversion import invert
 
-        return invert(self, measurement, inputs)
+        return invert(self._forward, measurement, inputs)
 
     @cached_property
     def _evaluator(self) -> "Evaluator":
         from symoptics._evaluation.evaluator import Evaluator
 
         return Evaluator(self._profile, self._polarization)
+
+    @property
+    def _forward(self) -> "Forward":
+        from symoptics._inversion.forward import Forward
+
+        return Forward(self._profile, self._polarization, self._evaluator)
 
     def reference(self, /, dps: int = 30, **inputs: Any) -> Coefficients:
         """The coefficients at one point, as mpmath numbers that are right to `dps` digits."""
@@ -125,8 +132,8 @@ class Derivation:
 
         points = chosen_samples(self._profile, samples, seed, parameters or {})
         closed_form = None if self.family == "numeric" else lambda inputs: self.reference(DIGITS, **inputs)
-        shown = counter(f"verifying {self.name}") if progress else None
-        return compare(self._profile, self._polarization, closed_form, self._evaluator.quietly, points, shown)
+        show = counter(f"verifying {self.name}") if progress else None
+        return compare(self._profile, self._polarization, closed_form, self._evaluator.quietly, points, show)
 
     def limit(self, regime: str | Mapping[str, Any], terms: int = 1) -> "Form":
         """The limiting form in a named regime, or under a scaling such as {"kappa": 1, "deps": -1}.
@@ -207,9 +214,11 @@ class Derivation:
         return self._report.markdown()
 
     @property
-    def steps(self) -> "Steps":
+    def steps(self) -> "ShownSteps":
         """The derivation, step by step; each has its `equation`, `substitution` and `reason`, and is `checked`."""
-        return self._solution.steps
+        from symoptics._display.steps import shown
+
+        return shown(self._solution.steps)
 
     @property
     def definitions(self) -> dict[sp.Symbol, sp.Expr]:

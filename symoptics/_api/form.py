@@ -11,13 +11,13 @@ from symoptics._base.results import Coefficients
 from symoptics._limits import arrays, precise
 from symoptics._limits.expansion import Condition, Expansion
 from symoptics._symbolic.notation import rewrite
-from symoptics._symbolic.steps import Steps
 
 if TYPE_CHECKING:
     from os import PathLike
 
     from symoptics._api.derivation import Derivation
     from symoptics._display.report import Report
+    from symoptics._display.steps import ShownSteps
     from symoptics._export.exporter import Export
     from symoptics._verification.order import Convergence
 
@@ -74,9 +74,11 @@ class Form:
         return {definition.lhs: definition.rhs for definition in self._expansion.definitions}
 
     @property
-    def steps(self) -> Steps:
+    def steps(self) -> "ShownSteps":
         """The derivation of the form from Maxwell's equations, step by step."""
-        return Steps(self._expansion.steps)
+        from symoptics._display.steps import shown
+
+        return shown(self._expansion.steps)
 
     def laboratory(self, expression: sp.Basic) -> sp.Basic:
         """An expression or a relation of this form, such as `form.r`, in the paper's notation: Δσ_s, Z₀, Λ, F/F_sat."""

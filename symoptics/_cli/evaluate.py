@@ -40,7 +40,7 @@ def command(
     if explain and format_name != "text":
         raise InputError(f"--explain writes text, not {format_name}")
     from symoptics._api.derivation import derive
-    from symoptics._lab.report import coefficient_table, explanation, render
+    from symoptics._cli.coefficients import coefficient_table, explanation, render
 
     derivation = derive(profile, polarization=polarization, absorption=absorption)
     points = sweep(derivation._profile, assignments, laboratory)

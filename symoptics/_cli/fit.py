@@ -43,7 +43,6 @@ def command(
     held = {name: text for name in ("F_sat", "F_TPA") if (text := options.pop(name)) is not None}
     from symoptics._api.derivation import derive
     from symoptics._lab.convert import shape_values
-    from symoptics._lab.report import model_record
     from symoptics._lab.sweep import recorded
     from symoptics._measured.fit_report import render_fit
     from symoptics._measured.fitting import fit_series
@@ -56,10 +55,10 @@ def command(
         if value.ndim:
             raise InputError(f"{name} must be a single value here")
     result = fit_series(derivation, measurement, held, parameters, lab.flag)
-    record = model_record(derivation) | recorded(typed) | {f"held_{name}": text for name, text in held.items()}
+    record = lab.model_record(derivation) | recorded(typed) | {f"held_{name}": text for name, text in held.items()}
     text = render_fit(result, record | measurement._record, format_name)
     if plot is not None:
-        from symoptics._plots.fit import draw_fit
+        from symoptics._measured.fit_plot import draw_fit
         from symoptics._plots.saving import save
 
         save(draw_fit(derivation.name, measurement, result), plot)

@@ -61,7 +61,7 @@ def command(
     record = {"polarization": polarization, "absorption": absorption, "F": F}
     text = render_comparison(comparison, {name: value for name, value in record.items() if value}, format_name)
     if plot is not None:
-        from symoptics._plots.inversion import draw_inversion
+        from symoptics._measured.comparison_plot import draw_inversion
         from symoptics._plots.saving import save
 
         save(draw_inversion(comparison), plot)

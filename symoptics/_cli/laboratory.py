@@ -13,8 +13,9 @@ from symoptics._base.errors import InputError, quoted
 from symoptics._cli.common import Decorator, stacked
 
 if TYPE_CHECKING:
+    from symoptics._api.derivation import Derivation
+    from symoptics._inversion.measurement import Measurement
     from symoptics._lab.sweep import Sweep
-    from symoptics._measured.measurement import Measurement
     from symoptics._profiles.profile import Profile
 
 PLOT_FORMATS = (".png", ".pdf", ".svg")
@@ -95,11 +96,20 @@ def sweep(profile: "Profile", assignments: Sequence[str], laboratory: Mapping[st
 
 def measurement(file: Path, options: Mapping[str, Any]) -> "Measurement":
     """The file, read as the `sample_options` and `file_options` say."""
-    from symoptics._measured.measurement import load
+    from symoptics._measured.reading import load
 
     sample = dict(options)
     columns, measured, convention = (sample.pop(name) for name in ("columns", "measured", "time_convention"))
     return load(file, sample, columns, measured, convention, flag)
+
+
+def model_record(derivation: "Derivation") -> dict[str, str]:
+    absorption = derivation._profile.absorption
+    return {
+        "profile": derivation.name,
+        **({"absorption": absorption} if absorption else {}),
+        "polarization": derivation.polarization,
+    }
 
 
 def check_destinations(output: Path | None, plot: Path | None, *sources: str | Path | None) -> None:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from symoptics._cli.common import chosen_format, deliver, model_options, output_options
-from symoptics._cli.laboratory import check_destinations, laboratory_options, plot_option, sweep
+from symoptics._cli.laboratory import check_destinations, laboratory_options, model_record, plot_option, sweep
 
 if TYPE_CHECKING:
     from symoptics._api.derivation import Derivation
@@ -74,7 +74,6 @@ def _table(derivation: "Derivation", points: "Sweep", validity: "Validity") -> "
     """A row for each form at each point."""
     import numpy as np
 
-    from symoptics._lab.report import model_record
     from symoptics._lab.table import Column, Table
 
     errors, count = validity.errors, validity._nu.size

@@ -72,10 +72,6 @@ class Expansion:
     def Sigma(self) -> sp.Expr:
         return sp.Add(*self.terms) / self.denominator
 
-    @property
-    def Sigma_symbol(self) -> sp.Symbol:
-        return fresh("Sigma", self.profile.parameters)
-
     @cached_property
     def bare(self) -> "Expansion":
         """Without t_far and the estimate of error, which cost more to evaluate than Sigma does."""

@@ -16,7 +16,7 @@ from symoptics._limits.regimes import Scaling, regime_name
 from symoptics._limits.series import Irregular, Order, Series, expand_fully
 from symoptics._limits.tidy import common_factor, factored, shortest
 from symoptics._profiles.profile import Profile
-from symoptics._symbolic.steps import Step, Steps, equation
+from symoptics._symbolic.steps import Step, equation
 from symoptics._symbolic.symbols import ROOTS, beta, deps, eps, eta, kappa, x
 from symoptics._waves import maxwell
 from symoptics._waves.maxwell import local_eps, system
@@ -116,7 +116,7 @@ class Scaled:
             tuple(parts),
             tuple(self.names.definitions),
             (*conditions, *self._parameter_conditions()),
-            Steps((*self.profile.steps, self.system.steps[0], self._riccati(), self._scaling(), *steps, result)),
+            (*self.profile.steps, self.system.steps[0], self._riccati(), self._scaling(), *steps, result),
             **extra,
         )
 

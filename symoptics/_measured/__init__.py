@@ -1,1 +1,1 @@
-"""From measured spectra back to photoconductivity. It imports the engine; the engine does not import it."""
+"""Data files, the comparison of profiles on them, and fits. It imports the engine, which does not import it."""

@@ -5,24 +5,22 @@ import math
 import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
+from symoptics._api.derivation import Derivation
 from symoptics._base.errors import InputError, SymopticsWarning, unknown
+from symoptics._inversion.convention import warn_if_conjugated
+from symoptics._inversion.inversion import Inversion, flag_summary, invert_measurement
+from symoptics._inversion.measurement import Measurement
+from symoptics._inversion.roots import Array
 from symoptics._lab.excitation import SCALES
 from symoptics._lab.notation import split
 from symoptics._lab.settings import checked
 from symoptics._lab.sweep import require_parameters
 from symoptics._lab.table import Column, Table, readable
-from symoptics._measured.convention import warn_if_conjugated
-from symoptics._measured.inversion import Inversion, flag_summary, invert_measurement
-from symoptics._measured.measurement import Measurement
-from symoptics._measured.roots import Array
 from symoptics._measured.scales import fluence_ratios
-
-if TYPE_CHECKING:
-    from symoptics._api.derivation import Derivation
 
 MAX_MODELS = 10
 
@@ -30,7 +28,7 @@ MAX_MODELS = 10
 @dataclass(frozen=True)
 class Model:
     label: str
-    derivation: "Derivation"
+    derivation: Derivation
     parameters: dict[str, Any]
 
 
@@ -52,7 +50,7 @@ class Comparison:
 
 
 def make_models(
-    derivations: Sequence["Derivation"],
+    derivations: Sequence[Derivation],
     assigned: Mapping[str, str],
     scales: Mapping[str, str],
     fluence: Any,
@@ -79,7 +77,7 @@ def make_models(
     if count > MAX_MODELS:
         raise InputError(f"the profiles and their parameters make {count} models; the limit is {MAX_MODELS}")
 
-    def options(derivation: "Derivation", name: str) -> Iterator[tuple[str, Any]]:
+    def options(derivation: Derivation, name: str) -> Iterator[tuple[str, Any]]:
         key, text = typed[name]
         numbers, unit = split(key, text)
         for number in np.ravel(numbers).tolist():
@@ -99,8 +97,8 @@ def make_models(
 
 
 def compare(measurement: Measurement, models: Sequence[Model]) -> Comparison:
-    inversions = [invert_measurement(model.derivation, measurement, model.parameters) for model in models]
-    warn_if_conjugated(models[0].derivation, measurement, models[0].parameters)
+    inversions = [invert_measurement(model.derivation._forward, measurement, model.parameters) for model in models]
+    warn_if_conjugated(models[0].derivation._forward, measurement, models[0].parameters)
     for model, inversion in zip(models, inversions, strict=True):
         if summary := flag_summary(inversion):
             warnings.warn(f"{model.label}: {summary}", SymopticsWarning, 2)

@@ -11,12 +11,12 @@ from scipy.special import chdtrc
 
 from symoptics._api.derivation import Derivation, derive
 from symoptics._base.errors import InputError, SymopticsWarning
+from symoptics._inversion.convention import warn_if_conjugated
+from symoptics._inversion.inversion import require_measurement
+from symoptics._inversion.measurement import Measurement
+from symoptics._inversion.roots import Array
 from symoptics._lab.excitation import SCALES, require_gain
-from symoptics._measured.convention import warn_if_conjugated
-from symoptics._measured.inversion import flattened, require_measurement
-from symoptics._measured.measurement import Measurement
 from symoptics._measured.projection import Problem
-from symoptics._measured.roots import Array
 from symoptics._measured.scales import fluence_ratios
 from symoptics._measured.search import search
 from symoptics._measured.standard_errors import VAGUE, standard_errors
@@ -77,7 +77,8 @@ def fit_series(
     parameters: Mapping[str, Any],
     spell: Callable[[str], str] = str,
 ) -> Fit:
-    require_measurement(derivation, measurement, parameters)
+    forward = derivation._forward
+    require_measurement(forward, measurement, parameters)
     if measurement.fluence is None:
         raise InputError("a fit needs a fluence series, with a column such as 'fluence (mJ/cm^2)'")
     for scale, ratio in SCALES.items():
@@ -85,20 +86,19 @@ def fit_series(
             raise InputError(f"{ratio} changes with the fluence; to hold it, give {spell(scale)}")
     fixed = {**parameters, **fluence_ratios(derivation, measurement.fluence, held, spell)}
     free = {scale: ratio for scale, ratio in SCALES.items() if ratio in derivation.parameters and ratio not in fixed}
-    require_gain(derivation._profile)
+    require_gain(forward.profile)
     # A law such as 1 − exp(−f_sat·E) is 0/0 with none of the effect, so it is kept a little way from there.
-    at_zero = derivation.shape.xreplace(
-        {s: sp.S.Zero for s in derivation._profile.parameters if s.name in free.values()}
-    )
+    at_zero = derivation.shape.xreplace({s: sp.S.Zero for s in forward.profile.parameters if s.name in free.values()})
     least = 1e-5 if at_zero.has(sp.nan, sp.zoo) else 0.0
     given = {**measurement.inputs, **fixed, **dict.fromkeys(free.values(), least)}
-    shape, inputs = flattened(derivation, given, {"ratio": measurement.ratio})
+    shape, inputs = forward.flattened(given, {"ratio": measurement.ratio})
     if shape != measurement.ratio.shape:
         raise InputError("a shape parameter of a fit must be one number, or one number a row")
     rows, used = _usable_rows(measurement, inputs, len(free))
     inputs = {name: values[used] for name, values in inputs.items()}
-    _require_computable(derivation, inputs)
-    problem = Problem(derivation, inputs, rows, measurement.measured, list(free.values()))
+    for row in np.flatnonzero(np.isnan(forward.evaluator.quietly({**inputs, "deps": 1e-6}).r))[:1]:
+        forward.require_computable(inputs, row)
+    problem = Problem(forward, inputs, rows, measurement.measured, list(free.values()))
     best, rivals = search(problem, len(free))
     freedom = 2 * (len(best.residuals) - len(best.chi_F)) - len(free)
     misfit = best.residuals * rows["uncertainty"]
@@ -124,7 +124,7 @@ def fit_series(
         _spread_out(rows["ratio"] + misfit, used),
     )
     found = {name: _spread_out(values, used) for name, values in problem.parameters(best.coordinates).items()}
-    warn_if_conjugated(derivation, measurement, fixed | found)
+    warn_if_conjugated(forward, measurement, fixed | found)
     _warn_of_doubts(result, estimates)
     return result
 
@@ -151,12 +151,6 @@ def _usable_rows(measurement: Measurement, inputs: Mapping[str, Array], free: in
         message = f"{count - used.sum()} of {count} rows are left out of the fit, for lack of a value"
         warnings.warn(message, SymopticsWarning, 4)
     return {name: values[used] for name, values in rows.items()}, used
-
-
-def _require_computable(derivation: Derivation, inputs: Mapping[str, Array]) -> None:
-    """A point on its own raises an error that says what is wrong with it."""
-    for row in np.flatnonzero(np.isnan(derivation._evaluator.quietly({**inputs, "deps": 1e-6}).r))[:1]:
-        derivation.evaluate(deps=1e-6, **{name: values[row] for name, values in inputs.items()})
 
 
 def _spread_out(values: Array, places: Array) -> Array:

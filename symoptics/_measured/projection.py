@@ -6,16 +6,14 @@ the effect is absent, so that case is an ordinary point of the search.
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
+from symoptics._inversion.forward import Forward
+from symoptics._inversion.roots import Array, Response, follow
 from symoptics._lab.excitation import surface_gain
 from symoptics._lab.units import S_PER_CM, THZ, permittivity
-from symoptics._measured.roots import Array, Response, follow
-
-if TYPE_CHECKING:
-    from symoptics._api.derivation import Derivation
 
 _MAX_STEPS = 40
 _DIFFERENCE = 1e-6
@@ -47,13 +45,13 @@ class Problem:
 
     def __init__(
         self,
-        derivation: "Derivation",
+        forward: Forward,
         inputs: Mapping[str, Array],
         rows: Mapping[str, Array],
         measured: str,
         free: Sequence[str],
     ) -> None:
-        self._derivation, self._inputs, self._measured, self._free = derivation, inputs, measured, free
+        self._forward, self._inputs, self._measured, self._free = forward, inputs, measured, free
         self._fluence, self._ratio, self._uncertainty = rows["fluence"], rows["ratio"], rows["uncertainty"]
         self.frequency, self._group = np.unique(rows["frequency"], return_inverse=True)
         self.highest = float(self._fluence.max())
@@ -114,8 +112,8 @@ class Problem:
     def _model(self, coordinates: Array) -> tuple[Response, Array]:
         """The response to deps, and deps for a unit χ_F."""
         inputs = {**self._inputs, **self.parameters(coordinates)}
-        response = Response(self._derivation._evaluator.quietly, inputs, self._measured)
-        return response, self._linear * surface_gain(self._derivation._profile, inputs)
+        response = Response(self._forward.evaluator.quietly, inputs, self._measured)
+        return response, self._linear * surface_gain(self._forward.profile, inputs)
 
     def _residuals(self, response: Response, basis: Array, chi_F: Array) -> tuple[Array, Array]:
         value, slope = response.coefficient(*response.with_slope(chi_F[self._group] * basis)[:2])

@@ -1,20 +1,18 @@
 """Shape parameters that follow the fluence of each row."""
 
 from collections.abc import Callable, Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from symoptics._api.derivation import Derivation
 from symoptics._base.errors import InputError, quoted
+from symoptics._inversion.measurement import Measurement
 from symoptics._lab.excitation import SCALES
 from symoptics._lab.settings import Settings
 from symoptics._lab.units import MJ_PER_CM2
-from symoptics._measured.measurement import Measurement
-
-if TYPE_CHECKING:
-    from symoptics._api.derivation import Derivation
 
 
 def fluence_ratios(
-    derivation: "Derivation", fluence: Any, scales: Mapping[str, Any], spell: Callable[[str], str]
+    derivation: Derivation, fluence: Any, scales: Mapping[str, Any], spell: Callable[[str], str]
 ) -> dict[str, Any]:
     """f_sat and f_tpa for fluences in mJ/cm², from those of F_sat and F_TPA that are given."""
     ratios = {}

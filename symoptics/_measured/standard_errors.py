@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from symoptics._inversion.roots import Array
 from symoptics._measured.projection import Problem, Trial
-from symoptics._measured.roots import Array
 from symoptics._measured.search import LARGEST, held_at, real_parts
 
 VAGUE = 0.5

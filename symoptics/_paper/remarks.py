@@ -3,10 +3,10 @@
 import sympy as sp
 
 from symoptics._api.derivation import derive
+from symoptics._api.laboratory import from_lab
 from symoptics._base.roots import wave_root
 from symoptics._display.article import Paragraph
 from symoptics._display.order import Much
-from symoptics._lab.convert import from_lab
 from symoptics._paper.notation import F_TPA, F, F_sat, Lambda, Phi, Sigma, k_0, z
 from symoptics._paper.sigma_figures import DECADES, K_0, inputs
 from symoptics._symbolic.steps import equation

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from symoptics._api.derivation import derive
-from symoptics._lab.convert import from_lab
+from symoptics._api.laboratory import from_lab
 
 K_0 = 0.01  # per μm
 PUMP_DEPTH = 1.0  # μm

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from symoptics._api.derivation import derive
-from symoptics._lab.convert import from_lab
+from symoptics._api.laboratory import from_lab
 from symoptics._lab.excitation import numeric
 from symoptics._lab.presets import TABLE_I, Row, preset_settings
 

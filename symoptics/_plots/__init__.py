@@ -1,1 +1,1 @@
-"""Figures, one a file, drawn with Matplotlib's Figure API."""
+"""Figures of the engine's own results, and how any figure is saved."""

@@ -22,7 +22,7 @@ from symoptics._solution.boundary import (
     with_named_admittances,
 )
 from symoptics._solution.functions import envelope_function, inputs, surface_value
-from symoptics._symbolic.steps import Step, Steps, equation
+from symoptics._symbolic.steps import Step, equation
 from symoptics._symbolic.symbols import deps, u
 from symoptics._waves.maxwell import system
 
@@ -36,7 +36,7 @@ class Solution:
     profile: Profile
     polarization: str
     family: str
-    steps: Steps
+    steps: tuple[Step, ...]
     definitions: Mapping[sp.Symbol, sp.Expr]
     names: Mapping[str, sp.Symbol]
     U: sp.Expr
@@ -74,7 +74,7 @@ def solve(profile: Profile, polarization: str) -> Solution:
     results = coefficients(maxwell, names, wave.surface, slope, change)
     last = results_step(maxwell, names, results, slope, change, notebook)
     return Solution(
-        profile, polarization, family, Steps([*notebook.steps, last]), notebook.definitions, names, wave.U, **results
+        profile, polarization, family, (*notebook.steps, last), notebook.definitions, names, wave.U, **results
     )
 
 

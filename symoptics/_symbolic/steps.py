@@ -12,7 +12,7 @@ def equation(left: sp.Expr, right: sp.Expr) -> sp.Eq:
     return sp.Eq(left, right, evaluate=False)
 
 
-@dataclass(frozen=True, repr=False)
+@dataclass(frozen=True)
 class Step:
     """One step: what is substituted, what follows, why, and how that was checked."""
 
@@ -28,42 +28,5 @@ class Step:
     """What the check left over, after simplification: zeros. A step that only states a premise has none."""
 
     def __post_init__(self) -> None:
-        if not self.checked:
+        if any(residual != 0 for residual in self.residuals):
             raise VerificationError(f"the step {self.title!r} failed its check: {self.check} does not vanish")
-
-    @property
-    def checked(self) -> bool:
-        return all(residual == 0 for residual in self.residuals)
-
-    @property
-    def equation(self) -> sp.Basic:
-        """The equation that the step arrives at."""
-        return self.equations[-1]
-
-    @property
-    def reason(self) -> str:
-        from symoptics._display.text import formula
-
-        return self.prose.format(*map(formula, self.inline))
-
-    def __repr__(self) -> str:
-        return repr(Steps([self]))
-
-    def _repr_markdown_(self) -> str:
-        return Steps([self])._repr_markdown_()
-
-
-class Steps(tuple[Step, ...]):
-    """The steps of a derivation, in order. They print themselves in a terminal and in Jupyter."""
-
-    def __repr__(self) -> str:
-        from symoptics._display.article import Article, step_blocks
-        from symoptics._display.text import page
-
-        return page(Article(tuple(step_blocks(self))))
-
-    def _repr_markdown_(self) -> str:
-        from symoptics._display.article import Article, step_blocks
-        from symoptics._display.latex import markdown
-
-        return markdown(Article(tuple(step_blocks(self))))

@@ -31,7 +31,7 @@ def test_the_family_follows_from_the_singular_points(profile, s, p):
 @pytest.mark.parametrize("profile", ["exponential", "saturable", "tpa", "combined", "u/(1+g*u)**3"])
 def test_every_step_but_a_premise_has_a_residual(profile):
     for step in so.derive(profile).steps:
-        assert step.residuals or step.title == "Profile"
+        assert step._step.residuals or step.title == "Profile"
         assert step.checked
 
 

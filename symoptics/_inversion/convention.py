@@ -7,18 +7,16 @@ they are not causal, so a sum of such terms fits them badly.
 
 import warnings
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from symoptics._base.errors import SymopticsWarning
+from symoptics._inversion.flags import gain
+from symoptics._inversion.forward import Forward
+from symoptics._inversion.measurement import Measurement
+from symoptics._inversion.roots import Array, Response, follow
 from symoptics._lab.units import THZ, permittivity
-from symoptics._measured.flags import gain
-from symoptics._measured.measurement import Measurement
-from symoptics._measured.roots import Array, Response, follow
-
-if TYPE_CHECKING:
-    from symoptics._api.derivation import Derivation
 
 _ACAUSAL = 0.01
 
@@ -31,7 +29,7 @@ class _Signs(NamedTuple):
 
 
 @np.errstate(all="ignore")
-def warn_if_conjugated(derivation: "Derivation", measurement: Measurement, parameters: Mapping[str, Any]) -> None:
+def warn_if_conjugated(forward: Forward, measurement: Measurement, parameters: Mapping[str, Any]) -> None:
     """Warn if the data look unphysical as they are, and physical once conjugated."""
     given = {**measurement.inputs, **parameters}
     inputs = {name: np.broadcast_to(value, measurement.ratio.shape) for name, value in given.items()}
@@ -42,10 +40,10 @@ def warn_if_conjugated(derivation: "Derivation", measurement: Measurement, param
     elif sigma is not None and _turning(measurement, sigma) < 0:
         sign = "the equilibrium conductivity turns clockwise with frequency"
     else:
-        own = _signs(derivation, measurement, inputs, measurement.ratio)
+        own = _signs(forward, measurement, inputs, measurement.ratio)
         media = [eps] if sigma is None else [eps, eps + permittivity(sigma.conj() - sigma, measurement.frequency * THZ)]
         for medium in media if own.gain > 0.25 or own.turning < 0 or own.misfit > _ACAUSAL else ():
-            other = _signs(derivation, measurement, inputs | {"eps": medium}, measurement.ratio.conj())
+            other = _signs(forward, measurement, inputs | {"eps": medium}, measurement.ratio.conj())
             sign = sign or _better(other, own)
     if sign:
         warnings.warn(
@@ -70,13 +68,13 @@ def _better(other: _Signs, own: _Signs) -> str | None:
     return None
 
 
-def _signs(derivation: "Derivation", measurement: Measurement, inputs: Mapping[str, Array], ratio: Array) -> _Signs:
-    response = Response(derivation._evaluator.quietly, inputs, measurement.measured)
+def _signs(forward: Forward, measurement: Measurement, inputs: Mapping[str, Array], ratio: Array) -> _Signs:
+    response = Response(forward.evaluator.quietly, inputs, measurement.measured)
     roots = follow(response, ratio * response.unpumped)
     noise = 0 if measurement.uncertainty is None else np.nan_to_num(measurement.uncertainty)
     margin = 2 * noise * abs(response.unpumped / roots.slope) + 0.01 * abs(roots.deps)
     known = np.isfinite(ratio * response.unpumped)
-    bad = gain(derivation._profile, inputs, roots.deps, margin) | np.isnan(roots.deps)
+    bad = gain(forward.profile, inputs, roots.deps, margin) | np.isnan(roots.deps)
     change = -1j * roots.deps * inputs["kappa"]  # proportional to the photoconductivity
     strongest = max(measurement._series, key=lambda rows: np.nansum(abs(ratio[rows] - 1)))
     misfit = _drude_misfit(measurement.frequency[strongest], change[strongest])

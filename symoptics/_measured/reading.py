@@ -1,9 +1,8 @@
-"""A measured spectrum or fluence series, with what is known of the sample."""
+"""`read_measurement`: from a file and the settings of the sample to a measurement."""
 
 import os
 import warnings
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from symoptics._base.errors import InputError, SymopticsWarning, unknown
+from symoptics._inversion.measurement import Measurement
 from symoptics._lab.convert import engine_inputs
 from symoptics._lab.settings import WHOLE_MEDIA, Settings
 from symoptics._lab.units import MJ_PER_CM2, THZ
@@ -18,27 +18,6 @@ from symoptics._measured.quantities import has, measurement_in, quantities
 from symoptics._measured.sheet import Sheet, read_sheet, sheet_of_columns
 
 TIME_CONVENTIONS = ("physics", "engineering", "engineering-ratio")
-
-
-@dataclass(frozen=True, eq=False)
-class Measurement:
-    """One entry a row, ordered by fluence and frequency, with the time factor exp(−iωt)."""
-
-    frequency: NDArray[Any]
-    """In THz."""
-    fluence: NDArray[Any] | None
-    """In mJ/cm², if the file gives it."""
-    measured: str
-    """"r" or "t"."""
-    ratio: NDArray[Any]
-    """Pumped over unpumped: of r, or of t_far."""
-    uncertainty: NDArray[Any] | None
-    """The standard deviation of each part of the ratio."""
-    inputs: dict[str, Any] = field(repr=False)
-    """`kappa`, `eps`, `n1` and `beta`, for `evaluate`."""
-    _record: dict[str, str] = field(repr=False)
-    _series: list[slice] = field(repr=False)
-    _sigma: NDArray[Any] | None = field(repr=False)
 
 
 def read_measurement(

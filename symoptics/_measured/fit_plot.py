@@ -8,9 +8,9 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import BoundaryNorm
 from matplotlib.figure import Figure
 
+from symoptics._inversion.measurement import Measurement
 from symoptics._measured.fit_report import findings
 from symoptics._measured.fitting import Fit
-from symoptics._measured.measurement import Measurement
 from symoptics._plots.saving import literal
 
 _MAX_TICKS = 12

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from symoptics._inversion.roots import Array, Response, Roots
 from symoptics._lab.excitation import numeric
-from symoptics._measured.roots import Array, Response, Roots
 from symoptics._profiles.profile import Profile
 
 MAX_CONDITION = 100

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from symoptics._base.roots import wave_root
-from symoptics._measured.roots import Array
+from symoptics._inversion.roots import Array
 
 
 @np.errstate(all="ignore")

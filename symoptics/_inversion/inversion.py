@@ -4,22 +4,20 @@ import math
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from symoptics._base.errors import InputError, SymopticsWarning, quoted
-from symoptics._base.inputs import as_array, broadcast_shape, complete, require_legal
+from symoptics._base.inputs import as_array
+from symoptics._inversion import flags
+from symoptics._inversion.convention import warn_if_conjugated
+from symoptics._inversion.forward import Forward
+from symoptics._inversion.measurement import Measurement
+from symoptics._inversion.roots import Array, Response, follow
+from symoptics._inversion.tinkham import tinkham
 from symoptics._lab.settings import KINDS, checked
 from symoptics._lab.units import S_PER_CM, THZ, conductivity
-from symoptics._measured import flags
-from symoptics._measured.convention import warn_if_conjugated
-from symoptics._measured.measurement import Measurement
-from symoptics._measured.roots import Array, Response, follow
-from symoptics._measured.tinkham import tinkham
-
-if TYPE_CHECKING:
-    from symoptics._api.derivation import Derivation
 
 _DATA = ("r", "t_far", "r_ratio", "t_ratio")
 FLAGS = ("no_data", "not_converged", "ill_conditioned", "gain", "jump")
@@ -44,16 +42,16 @@ class Inversion:
     """Text: empty, or any of no_data, not_converged, ill_conditioned, gain and jump, with spaces between them."""
 
 
-def invert(derivation: "Derivation", measurement: Measurement | None, given: Mapping[str, Any]) -> Inversion:
+def invert(forward: Forward, measurement: Measurement | None, given: Mapping[str, Any]) -> Inversion:
     if measurement is None:
-        result = _invert_keywords(derivation, dict(given))
+        result = _invert_keywords(forward, dict(given))
     else:
-        result = invert_measurement(derivation, measurement, given)
+        result = invert_measurement(forward, measurement, given)
         first = {
             name: np.broadcast_to(value, result.deps.shape).flat[: len(measurement.ratio)]
             for name, value in given.items()
         }
-        warn_if_conjugated(derivation, measurement, first)
+        warn_if_conjugated(forward, measurement, first)
     if summary := flag_summary(result):
         warnings.warn(summary, SymopticsWarning, 3)
     return result
@@ -66,56 +64,41 @@ def flag_summary(result: Inversion) -> str:
     return listed and f"{sum(map(bool, texts))} of {len(texts)} inverted points are flagged: {listed}"
 
 
-def require_measurement(derivation: "Derivation", measurement: object, parameters: Mapping[str, Any]) -> None:
+def require_measurement(forward: Forward, measurement: object, parameters: Mapping[str, Any]) -> None:
     if not isinstance(measurement, Measurement):
         raise InputError(f"expected the result of read_measurement, not {quoted(measurement)}")
-    for name in parameters.keys() - set(derivation.parameters):
+    for name in parameters.keys() - set(forward.profile.parameter_names):
         if name in (*measurement.inputs, *_DATA, "uncertainty", "frequency"):
             raise InputError(f"{name} comes from the measurement: give only shape parameters with it")
 
 
-def invert_measurement(derivation: "Derivation", measurement: Measurement, parameters: Mapping[str, Any]) -> Inversion:
-    require_measurement(derivation, measurement, parameters)
+def invert_measurement(forward: Forward, measurement: Measurement, parameters: Mapping[str, Any]) -> Inversion:
+    require_measurement(forward, measurement, parameters)
     data = {f"{measurement.measured}_ratio": measurement.ratio, "frequency": measurement.frequency * THZ}
     data |= {} if measurement.uncertainty is None else {"uncertainty": measurement.uncertainty}
-    return _solve(derivation, {**measurement.inputs, **parameters}, data, measurement._series)
+    return _solve(forward, {**measurement.inputs, **parameters}, data, measurement._series)
 
 
-def _invert_keywords(derivation: "Derivation", inputs: dict[str, Any]) -> Inversion:
-    own = [name for name in (*_DATA, "uncertainty", "frequency") if name not in derivation.parameters]
+def _invert_keywords(forward: Forward, inputs: dict[str, Any]) -> Inversion:
+    own = [name for name in (*_DATA, "uncertainty", "frequency") if name not in forward.profile.parameter_names]
     data = {name: value for name in own if (value := inputs.pop(name, None)) is not None}
     if len(data.keys() & _DATA) != 1:
         raise InputError(f"give exactly one of {', '.join(name for name in _DATA if name in own)}")
     if "frequency" in data:
         data["frequency"] = checked("frequency", data["frequency"], *KINDS["frequency"])
-    return _solve(derivation, inputs, {name: as_array(name, value) for name, value in data.items()}, None)
-
-
-def flattened(
-    derivation: "Derivation", given: Mapping[str, Any], data: Mapping[str, Array]
-) -> tuple[tuple[int, ...], dict[str, Array]]:
-    """The shape of the problem, and the inputs other than deps with one entry a point."""
-    if "deps" in given:
-        raise InputError("deps is what invert finds: leave it out of the inputs")
-    inputs = {
-        name: as_array(name, value) for name, value in complete({**given, "deps": 0}, derivation.parameters).items()
-    }
-    del inputs["deps"]
-    require_legal({name: value.item() for name, value in inputs.items() if value.ndim == 0})
-    shape = broadcast_shape(inputs | {f"the {name}": value for name, value in data.items()})
-    return shape, {name: np.broadcast_to(value, shape).ravel() for name, value in inputs.items()}
+    return _solve(forward, inputs, {name: as_array(name, value) for name, value in data.items()}, None)
 
 
 @np.errstate(all="ignore")
 def _solve(
-    derivation: "Derivation", given: Mapping[str, Any], data: Mapping[str, Array], series: Sequence[slice] | None
+    forward: Forward, given: Mapping[str, Any], data: Mapping[str, Array], series: Sequence[slice] | None
 ) -> Inversion:
-    shape, inputs = flattened(derivation, given, data)
+    shape, inputs = forward.flattened(given, data)
     data = {name: np.broadcast_to(value, shape).ravel() for name, value in data.items()}
     if "uncertainty" in data and (np.iscomplexobj(data["uncertainty"]) or (data["uncertainty"] < 0).any()):
         raise InputError("the uncertainty must be real and not negative")
     (kind,) = data.keys() & _DATA
-    response = Response(derivation._evaluator.quietly, inputs, kind[0])
+    response = Response(forward.evaluator.quietly, inputs, kind[0])
     scale = response.unpumped if kind.endswith("ratio") else np.ones(response.size, complex)
     measured = data[kind] * scale
     if not shape and not np.isfinite(data[kind]).all():
@@ -123,8 +106,7 @@ def _solve(
     roots = follow(response, measured)
     known = np.isfinite([data[kind], *inputs.values()]).all(axis=0)
     if known.any() and not np.isfinite(roots.slope).any():
-        # No point could be evaluated. One point on its own raises an error that says why.
-        derivation.evaluate(deps=1e-6, **{name: values[known][0] for name, values in inputs.items()})
+        forward.require_computable(inputs, int(known.argmax()))
     deps = np.where(scale == 0, np.nan, roots.deps)
     spread = abs(scale / roots.slope) * data["uncertainty"] + 0 * abs(deps) if "uncertainty" in data else None
     jumping = np.zeros(response.size, bool)
@@ -135,7 +117,7 @@ def _solve(
         ~known,
         known & np.isnan(deps),
         flags.ill_conditioned(response, roots, spread),
-        flags.gain(derivation._profile, inputs, deps, margin),
+        flags.gain(forward.profile, inputs, deps, margin),
         jumping,
     )
     texts = np.array([" ".join(f for i, f in enumerate(FLAGS) if code >> i & 1) for code in range(2 ** len(FLAGS))])
@@ -145,7 +127,7 @@ def _solve(
     if "frequency" in data:
         to_sigma = conductivity(1.0, data["frequency"]) / S_PER_CM
         spread = None if spread is None else spread * abs(to_sigma)
-        film = tinkham(derivation.polarization, inputs, kind[0], measured / response.unpumped) * to_sigma
+        film = tinkham(forward.polarization, inputs, kind[0], measured / response.unpumped) * to_sigma
         result = replace(result, delta_sigma=deps * to_sigma, delta_sigma_uncertainty=spread, delta_sigma_tinkham=film)
     return Inversion(*(v if v is None else v.reshape(shape) if shape else v.item() for v in vars(result).values()))
 

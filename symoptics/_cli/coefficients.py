@@ -1,36 +1,25 @@
-"""The coefficients over a sweep as a table, and their agreement with mpmath."""
+"""What `symoptics evaluate` prints: the coefficients over a sweep, and their agreement with mpmath."""
 
 import math
 import textwrap
 from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING
 
 import mpmath as mp
 import numpy as np
 
+from symoptics._api.derivation import Derivation
 from symoptics._base.errors import ComputationError
 from symoptics._base.results import Coefficients
+from symoptics._cli.laboratory import model_record
 from symoptics._lab.sweep import Sweep
 from symoptics._lab.table import Column, Table, readable
 from symoptics._lab.units import S_PER_CM, THZ, conductivity
-
-if TYPE_CHECKING:
-    from symoptics._api.derivation import Derivation
 
 _SHOWN = ("r", "t", "t_far", "Sigma")
 _DIGITS = 25
 
 
-def model_record(derivation: "Derivation") -> dict[str, str]:
-    absorption = derivation._profile.absorption
-    return {
-        "profile": derivation.name,
-        **({"absorption": absorption} if absorption else {}),
-        "polarization": derivation.polarization,
-    }
-
-
-def coefficient_table(derivation: "Derivation", sweep: Sweep, result: Coefficients) -> Table:
+def coefficient_table(derivation: Derivation, sweep: Sweep, result: Coefficients) -> Table:
     if not np.isfinite(result.r).any():
         raise ComputationError("none of the points could be computed")
     unpumped = derivation._evaluator.quietly(sweep.inputs | {"deps": 0j})
@@ -75,7 +64,7 @@ def _listed(values: Mapping[str, str]) -> str:
     return "".join(f"{name:<{width}} = {value}".rstrip() + "\n" for name, value in values.items())
 
 
-def explanation(derivation: "Derivation", sweep: Sweep, result: Coefficients, table: Table) -> tuple[str, bool]:
+def explanation(derivation: Derivation, sweep: Sweep, result: Coefficients, table: Table) -> tuple[str, bool]:
     """The solution, the inputs and the numbers beside mpmath's; and whether Sigma is within its estimated error."""
     good = np.flatnonzero(np.isfinite(result.Sigma))
     rows = np.unique(good[[0, len(good) // 2, -1]])
@@ -103,7 +92,7 @@ def explanation(derivation: "Derivation", sweep: Sweep, result: Coefficients, ta
 
 
 def _differences(
-    derivation: "Derivation", sweep: Sweep, result: Coefficients, rows: Iterable[int]
+    derivation: Derivation, sweep: Sweep, result: Coefficients, rows: Iterable[int]
 ) -> tuple[dict[str, float], bool]:
     count = math.prod(sweep.shape)
     worst, agrees = dict.fromkeys(_SHOWN, 0.0), True

@@ -1,0 +1,36 @@
+"""The forward problem, as far as an inversion needs to know it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from symoptics._base.errors import InputError
+from symoptics._base.inputs import as_array, broadcast_shape, complete, require_legal
+from symoptics._evaluation.evaluator import Evaluator
+from symoptics._inversion.roots import Array
+from symoptics._profiles.profile import Profile
+
+
+@dataclass(frozen=True)
+class Forward:
+    profile: Profile
+    polarization: str
+    evaluator: Evaluator
+
+    def flattened(
+        self, given: Mapping[str, Any], data: Mapping[str, Array]
+    ) -> tuple[tuple[int, ...], dict[str, Array]]:
+        """The shape of the problem, and the inputs other than deps with one entry a point."""
+        if "deps" in given:
+            raise InputError("deps is what invert finds: leave it out of the inputs")
+        values = complete({**given, "deps": 0}, self.profile.parameter_names)
+        inputs = {name: as_array(name, value) for name, value in values.items() if name != "deps"}
+        require_legal({name: value.item() for name, value in inputs.items() if value.ndim == 0})
+        shape = broadcast_shape(inputs | {f"the {name}": value for name, value in data.items()})
+        return shape, {name: np.broadcast_to(value, shape).ravel() for name, value in inputs.items()}
+
+    def require_computable(self, inputs: Mapping[str, Array], row: int) -> None:
+        """Evaluate one point on its own, so that an error says what is wrong with it."""
+        self.evaluator({"deps": 1e-6} | {name: values[row] for name, values in inputs.items()})

@@ -1,0 +1,112 @@
+"""The structure of the package: imports run one way, and the public names are the listed ones."""
+
+import ast
+import subprocess
+import sys
+from graphlib import TopologicalSorter
+from importlib.util import resolve_name
+from pathlib import Path
+
+import pytest
+
+import symoptics as so
+
+PACKAGE = Path(so.__file__).parent
+
+# Each stage imports only from those before it.
+STAGES = [
+    "_base",
+    "_symbolic",
+    "_special",
+    "_profiles",
+    "_waves",
+    "_reduction",
+    "_solution",
+    "_limits",
+    "_display",
+    "_kernel",
+    "_evaluation",
+    "_export",
+    "_verification",
+    "_lab",
+    "_inversion",
+    "_plots",
+    "_api",
+    "_measured",
+    "_paper",
+    "_cli",
+]
+
+PUBLIC = "Derivation Form HeunC HeunG SymopticsError SymopticsWarning __version__ derive fit from_lab read_measurement"
+SHARED = "Sigma r t t_far definitions steps evaluate reference verify latex export"
+ATTRIBUTES = {
+    "Derivation": f"{SHARED} name polarization shape parameters surface_gain family U Phi invert limit validity",
+    "Form": f"{SHARED} regime terms conditions laboratory",
+}
+
+
+def module_name(path):
+    return ".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts)
+
+
+def imported(path, nodes):
+    """The dotted names that these nodes import from the package."""
+    for node in nodes:
+        if isinstance(node, ast.Import):
+            names = [alias.name for alias in node.names]
+        elif isinstance(node, ast.ImportFrom):
+            source = resolve_name("." * node.level + (node.module or ""), module_name(path).rpartition(".")[0])
+            names = [source, *(f"{source}.{alias.name}" for alias in node.names)]
+        else:
+            continue
+        yield from (name for name in names if name.partition(".")[0] == "symoptics")
+
+
+def parsed(path):
+    return ast.parse(path.read_text(encoding="utf-8"))
+
+
+def test_every_folder_is_a_stage():
+    assert {path.parent.name for path in PACKAGE.glob("*/*.py")} == set(STAGES)
+
+
+@pytest.mark.parametrize("stage", STAGES)
+def test_a_stage_imports_no_later_one(stage):
+    """Imports inside functions, and those for annotations, count too."""
+    allowed = tuple(f"symoptics.{name}." for name in STAGES[: STAGES.index(stage) + 1])
+    upward = [
+        f"{module_name(path)} imports {name}"
+        for path in (PACKAGE / stage).rglob("*.py*")
+        if path.suffix in (".py", ".pyi")
+        for name in imported(path, ast.walk(parsed(path)))
+        if not f"{name}.".startswith(allowed)
+    ]
+    assert not upward
+
+
+def test_modules_load_without_a_cycle():
+    graph = {module_name(path): set(imported(path, parsed(path).body)) for path in PACKAGE.rglob("*.py")}
+    assert set(graph) <= set(TopologicalSorter(graph).static_order())
+
+
+def test_deriving_loads_neither_the_compiler_nor_units_nor_plots():
+    code = "import sys, symoptics as so; str(so.derive('exponential')); print(*sys.modules)"
+    modules = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
+    assert "sympy" in modules
+    assert not {"numba", "llvmlite", "pint", "matplotlib"} & set(modules)
+
+
+def test_the_public_names():
+    assert sorted(so.__all__) == dir(so) == sorted(PUBLIC.split())
+    assert all(getattr(so, name) for name in so.__all__)
+    assert {name for name in vars(so) if not name.startswith("_")} <= set(so.__all__)
+
+
+def public(thing):
+    return {name for name in dir(thing) if not name.startswith("_")}
+
+
+def test_the_public_attributes():
+    derivation = so.derive("exponential")
+    for thing in (derivation, derivation.limit("weak")):
+        assert public(thing) == set(ATTRIBUTES[type(thing).__name__].split())
