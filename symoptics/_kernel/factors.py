@@ -75,11 +75,11 @@ class FactoredShape:
     """shape = scale·Π numerator/Π denominator; a multiple factor is listed as often as it occurs."""
 
     def __init__(self, shape: RationalShape, parameters: Sequence[sp.Symbol], resonant: bool) -> None:
-        pole_degrees = [sp.degree(factor, hidden_y) for factor, _ in shape.denominator]
+        pole_degrees = [int(sp.degree(factor, hidden_y)) for factor, _ in shape.denominator]
         self.degree = shape.degree
         self.continued = max([*pole_degrees, shape.degree if resonant else 0]) <= 2
         # Where the roots have no simple formula, two opposite points stand for the circle that bounds them.
-        self.poles = int(sum(pole_degrees)) if self.continued else 2 * bool(pole_degrees)
+        self.poles = sum(pole_degrees) if self.continued else 2 * bool(pole_degrees)
         self.zeros = (shape.degree if self.continued else 2) if resonant else 0
         self.constants = Constants(parameters, FIRST_POLE + self.poles)
         self.constants.put(SURFACE, self._surface(shape))

@@ -36,6 +36,7 @@ CASES = {
     "eps near zero at depth": ("saturable", "p", {"eps": 1e-7j, "f_sat": 2}),
     "a metal on an insulator": ("saturable", "p", {"kappa": 1e-3, "eps": 11, "deps": 1e7j, "f_sat": 2}),
     "a high degree": ("u/(1+g*u+u**3)**2", "p", {"g": 30}),
+    "a cubic pole": ("u/(1+g*u**3)", "s", {"g": 5}),
     "a thin buried layer": (LAYER, "s", {"eps": 6, "d": 30, "w": 0.01}),
     "a soft step": (STEP, "s", {"d": 3, "w": 0.5}),
     "a step that overflows its rational form": (STEP, "s", {"d": 5, "w": 0.01}),
