@@ -1,12 +1,12 @@
 """Joins the exporter to the cases against which an export is checked."""
 
 import os
-import warnings
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from symoptics._base.errors import InputError, SymopticsWarning, quoted
+from symoptics._base.errors import InputError, quoted
+from symoptics._base.warning import warn
 from symoptics._export.exact import exact_subject
 from symoptics._export.exporter import Export, export, printer_for
 from symoptics._export.limiting import limiting_subject
@@ -46,5 +46,5 @@ def _export(
         raise InputError(f"the folder must be a path, not {quoted(folder)}")
     done = export(subject, make_cases, language, name, Path(folder), force)
     if not done.verified:
-        warnings.warn(str(done), SymopticsWarning, stacklevel=4)
+        warn(str(done))
     return done

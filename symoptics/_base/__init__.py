@@ -1,1 +1,1 @@
-"""What every stage shares, free of SymPy and Numba: errors, inputs, results, files."""
+"""What every stage shares, free of SymPy and Numba: errors, warnings, inputs, results, files."""

@@ -34,10 +34,11 @@ def command(
     format_name = chosen_format(format_name, output, FORMATS)
     check_typesetting(format_name, output, layout, narrow)
     from symoptics._api.derivation import derive
-    from symoptics._display.record import record
+    from symoptics._display.record import exact_record
 
     derivation = derive(profile, polarization=polarization, absorption=absorption)
     if format_name == "json":
-        deliver(json.dumps(record(derivation._solution, derivation._report, quantity, notation), indent=2), output)
+        record = exact_record(derivation._solution, derivation._report, quantity, notation)
+        deliver(json.dumps(record, indent=2), output)
     else:
         deliver_report(derivation._report, format_name, output, quantity, notation, layout, narrow)

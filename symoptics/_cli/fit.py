@@ -5,7 +5,6 @@ from typing import Any
 
 import click
 
-from symoptics._base.errors import InputError
 from symoptics._cli import laboratory as lab
 from symoptics._cli.common import chosen_format, deliver, model_options, output_options
 
@@ -42,7 +41,6 @@ def command(
     format_name = chosen_format(format_name, output, FORMATS)
     held = {name: text for name in ("F_sat", "F_TPA") if (text := options.pop(name)) is not None}
     from symoptics._api.derivation import derive
-    from symoptics._lab.convert import shape_values
     from symoptics._lab.sweep import recorded
     from symoptics._measured.fit_report import render_fit
     from symoptics._measured.fitting import fit_series
@@ -50,10 +48,7 @@ def command(
     measurement = lab.measurement(file, options)
     derivation = derive(profile, polarization=polarization, absorption=absorption)
     typed = lab.assigned(assignments)
-    parameters = shape_values(typed, derivation.parameters)
-    for name, value in parameters.items():
-        if value.ndim:
-            raise InputError(f"{name} must be a single value here")
+    parameters = lab.single_values(typed, derivation._profile)
     result = fit_series(derivation, measurement, held, parameters, lab.flag)
     record = lab.model_record(derivation) | recorded(typed) | {f"held_{name}": text for name, text in held.items()}
     text = render_fit(result, record | measurement._record, format_name)

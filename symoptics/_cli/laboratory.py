@@ -87,6 +87,14 @@ def assigned(assignments: Sequence[str]) -> dict[str, str]:
     return values
 
 
+def single_values(typed: Mapping[str, str], profile: "Profile") -> dict[str, Any]:
+    """The numbers of `assigned`, for a command that takes no ranges."""
+    from symoptics._lab.convert import shape_values
+    from symoptics._lab.settings import single
+
+    return {name: single(name, value) for name, value in shape_values(typed, profile.parameter_names).items()}
+
+
 def sweep(profile: "Profile", assignments: Sequence[str], laboratory: Mapping[str, Any]) -> "Sweep":
     """The points that the options describe. Its `inputs` are the keywords for `evaluate`."""
     from symoptics._lab.sweep import make_sweep

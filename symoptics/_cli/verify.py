@@ -1,7 +1,5 @@
 """`symoptics verify`: the closed form and the compiled evaluator against an integration of Maxwell's system."""
 
-import csv
-import io
 import json
 import math
 from pathlib import Path
@@ -9,9 +7,10 @@ from typing import Any
 
 import click
 
-from symoptics._base.errors import InputError, VerificationError, quoted
+from symoptics._base.errors import InputError, VerificationError
+from symoptics._base.spreadsheet import csv_text
 from symoptics._cli.common import chosen_format, deliver, model_options, output_options
-from symoptics._cli.laboratory import assigned
+from symoptics._cli.laboratory import assigned, single_values
 
 FORMATS = ("text", "json", "csv")
 
@@ -40,24 +39,18 @@ def command(
     format_name = chosen_format(format_name, output, FORMATS)
     if profile is None and (assignments or absorption):
         raise InputError("--set and --absorption need a PROFILE")
-    fixed = {name: _number(name, text) for name, text in assigned(assignments).items()}
+    typed = assigned(assignments)
     from symoptics._api.derivation import derive
     from symoptics._profiles.profile import NAMES
 
     results = {}
     for name in NAMES if profile is None else (profile,):
         derivation = derive(name, polarization=polarization, absorption=absorption)
-        results[derivation.name] = derivation.verify(samples=samples, seed=seed, parameters=fixed, progress=True)
+        fixed = single_values(typed, derivation._profile)
+        results[derivation.name] = derivation.verify(samples=samples, seed=seed, parameters=fixed)
     deliver(_written(results, polarization, format_name), output)
     if failed := [name for name, result in results.items() if not result.passed]:
         raise VerificationError(f"verification failed for {', '.join(failed)}")
-
-
-def _number(name: str, text: str) -> complex:
-    try:
-        return complex(text.replace(" ", "").replace("i", "j"))
-    except ValueError:
-        raise InputError(f"{name} must be a single number, not {quoted(text)}") from None
 
 
 def _written(results: dict[str, Any], polarization: str, format_name: str) -> str:
@@ -73,11 +66,5 @@ def _written(results: dict[str, Any], polarization: str, format_name: str) -> st
     ]
     if format_name == "json":
         return json.dumps({"passed": all(results.values()), "worst": rows}, indent=2)
-    text = io.StringIO()
-    writer = csv.DictWriter(text, rows[0], lineterminator="\n")
-    writer.writeheader()
-    for row in rows:
-        # A spreadsheet would run a formula that begins with a sign; a space in front keeps it text.
-        profile = " " * row["profile"].startswith(("+", "-")) + row["profile"]
-        writer.writerow(row | {"profile": profile, "inputs": " ".join(map("=".join, row["inputs"].items()))})
-    return text.getvalue()
+    flat = (row | {"inputs": " ".join(map("=".join, row["inputs"].items()))} for row in rows)
+    return csv_text(rows[0], (row.values() for row in flat))

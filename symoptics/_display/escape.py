@@ -29,18 +29,27 @@ def escaped(text: str) -> str:
     return re.sub(r"\b(DLMF|Eqs?\.|[sp](?= polarization)) (?=[\d(p])", r"\1~", written)
 
 
+def verbatim(text: str) -> str:
+    """What a user typed, in typewriter type. A line may break at a space."""
+    return rf"\texttt{{{_typewritten(text)}}}"
+
+
 def typed(text: str) -> str:
-    """What a user typed, in typewriter type. A line may break after any sign, and anywhere in a long word."""
-    parts = []
-    for word in re.findall(r"[A-Za-z0-9]{1,12}|\*\*|.", text.replace("−", "-"), re.DOTALL):
-        marks = (rf"\char{ord(c)}{{}}" if c in "\\{}$^~#%&_`" else r"\ " if c == " " else _plain(c) for c in word)
-        parts.append("".join(marks))
-    return r"\texttt{" + r"\allowbreak{}".join(parts) + "}"
+    """The same, but a line may break after any sign, and anywhere in a long word."""
+    words = re.findall(r"[A-Za-z0-9]{1,12}|\*\*|.", text, re.DOTALL)
+    return r"\texttt{" + r"\allowbreak{}".join(map(_typewritten, words)) + "}"
 
 
 def slug(text: str) -> str:
     """Safe in a label."""
     return "-".join(re.findall(r"[A-Za-z0-9]+", text.replace("'", "")))
+
+
+def _typewritten(text: str) -> str:
+    characters = text.replace("−", "-")
+    return "".join(
+        rf"\char{ord(c)}{{}}" if c in "\\{}$^~#%&_`" else r"\ " if c == " " else _plain(c) for c in characters
+    )
 
 
 def _plain(character: str) -> str:

@@ -5,13 +5,12 @@ conductivity, whatever its sign, turns anticlockwise in the complex plane as the
 they are not causal, so a sum of such terms fits them badly.
 """
 
-import warnings
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from symoptics._base.errors import SymopticsWarning
+from symoptics._base.warning import warn
 from symoptics._inversion.flags import gain
 from symoptics._inversion.forward import Forward
 from symoptics._inversion.measurement import Measurement
@@ -46,12 +45,10 @@ def warn_if_conjugated(forward: Forward, measurement: Measurement, parameters: M
             other = _signs(forward, measurement, inputs | {"eps": medium}, measurement.ratio.conj())
             sign = sign or _better(other, own)
     if sign:
-        warnings.warn(
+        warn(
             f"the data look conjugated ({sign}); check --time-convention, which is "
             f"{measurement._record['time_convention']!r}: physics is exp(-iwt), and engineering is exp(+iwt), as in "
-            "NumPy's FFT",
-            SymopticsWarning,
-            5,
+            "NumPy's FFT"
         )
 
 

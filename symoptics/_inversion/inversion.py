@@ -1,15 +1,15 @@
 """From r or t_far to deps and the surface photoconductivity."""
 
 import math
-import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from symoptics._base.errors import InputError, SymopticsWarning, quoted
+from symoptics._base.errors import InputError, quoted
 from symoptics._base.inputs import as_array
+from symoptics._base.warning import warn
 from symoptics._inversion import flags
 from symoptics._inversion.convention import warn_if_conjugated
 from symoptics._inversion.forward import Forward
@@ -53,7 +53,7 @@ def invert(forward: Forward, measurement: Measurement | None, given: Mapping[str
         }
         warn_if_conjugated(forward, measurement, first)
     if summary := flag_summary(result):
-        warnings.warn(summary, SymopticsWarning, 3)
+        warn(summary)
     return result
 
 

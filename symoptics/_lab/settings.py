@@ -1,13 +1,13 @@
 """The laboratory parameters of an experiment: their kinds, their legal values, and which exclude each other."""
 
-import warnings
 from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
 
-from symoptics._base.errors import InputError, SymopticsWarning, quoted
+from symoptics._base.errors import InputError, quoted
 from symoptics._base.inputs import broadcast_shape
+from symoptics._base.warning import warn
 from symoptics._lab import units
 from symoptics._lab.presets import preset_settings
 
@@ -90,6 +90,13 @@ def checked(name: str, given: Any, kind: units.Kind = units.NUMBER, rule: Rule =
         wording = wording if np.isfinite(value).all() or rule is _FINITE else f"finite and {wording}"
         raise InputError(f"{name} must be {wording}" + (f", not {quoted(given)}" if isinstance(given, str) else ""))
     if count := np.count_nonzero(illegal & ~np.isnan(value)):
-        warnings.warn(f"{name} must be {wording}: {count} of {value.size} values are now NaN", SymopticsWarning, 5)
+        warn(f"{name} must be {wording}: {count} of {value.size} values are now NaN")
     value = np.where(illegal, np.nan, value)
     return value if np.nan_to_num(value.imag).any() else value.real
+
+
+def single(name: str, value: Any) -> Any:
+    """The checked value, unless it is a range or a list."""
+    if np.ndim(value):
+        raise InputError(f"{name} must be a single value here")
+    return value

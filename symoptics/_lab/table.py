@@ -1,7 +1,5 @@
 """A table of results with the settings that made it, as text, CSV, JSON or LaTeX."""
 
-import csv
-import io
 import json
 import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
@@ -11,7 +9,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from symoptics._base.spreadsheet import comment_line, csv_text
 from symoptics._base.version import __version__
+from symoptics._display.escape import verbatim
 
 
 @dataclass(frozen=True)
@@ -54,17 +54,11 @@ class Table:
         )
 
     def csv(self) -> str:
-        out = io.StringIO()
-        out.writelines(f"# {line}\n" for line in self._record())
-        parts = dict(part for column in self.columns for part in column.parts())
-        writer = csv.writer(out, lineterminator="\n")
-        writer.writerow(parts)
-        writer.writerows(zip(*parts.values(), strict=True))
-        return out.getvalue()
+        parts = self._parts()
+        return csv_text(parts, zip(*parts.values(), strict=True), self._record())
 
     def json(self, **leading: Any) -> str:
-        parts = dict(part for column in self.columns for part in column.parts())
-        document = {**leading, "symoptics": __version__, "settings": self.settings, "columns": parts}
+        document = {**leading, "symoptics": __version__, "settings": self.settings, "columns": self._parts()}
         return json.dumps(_without_nan(document), indent=1, allow_nan=False)
 
     def latex(self, notes: Sequence[str] = ()) -> str:
@@ -73,16 +67,16 @@ class Table:
         width = 3 + 0.2 * max(map(len, self.text().splitlines())) + 0.3 * len(self.columns)
         return "\n".join(
             [
-                *(f"% {line}".encode("ascii", "backslashreplace").decode() for line in self._record()),
+                *(f"% {comment_line(line)}".encode("ascii", "backslashreplace").decode() for line in self._record()),
                 r"\documentclass{article}",
                 rf"\usepackage[paperwidth={max(width, 21):.0f}cm,paperheight=29.7cm,margin=1.5cm]{{geometry}}",
                 r"\usepackage{longtable}",
                 r"\begin{document}",
                 r"\small",
-                *(rf"\noindent{_latex_text(note)}\par" for note in notes),
+                *(rf"\noindent{verbatim(note)}\par" for note in notes),
                 rf"\begin{{longtable}}{{{'r' * len(self.columns)}}}",
                 r"\hline",
-                " & ".join(_latex_text(column.heading()) for column in self.columns) + r" \\ \hline \endhead",
+                " & ".join(verbatim(column.heading()) for column in self.columns) + r" \\ \hline \endhead",
                 *(" & ".join(row) + r" \\" for row in rows),
                 r"\hline",
                 r"\end{longtable}",
@@ -90,11 +84,11 @@ class Table:
             ]
         )
 
-    def _record(self) -> Iterator[str]:
-        """One line a setting. Nothing in it can end a comment, open a quoted cell or start a spreadsheet formula."""
-        for name, value in {"symoptics": __version__, **self.settings}.items():
-            line = "".join(c if c.isprintable() else " " for c in f"{name}: {value}").replace('"', "'")
-            yield re.sub(r"([,;])(?=[=+\-@])", r"\1 ", line).replace("^^", "^ ^")
+    def _parts(self) -> dict[str, list[Any]]:
+        return dict(part for column in self.columns for part in column.parts())
+
+    def _record(self) -> list[str]:
+        return [f"{name}: {value}" for name, value in {"symoptics": __version__, **self.settings}.items()]
 
 
 def readable(value: Any, digits: int = 6) -> str:
@@ -113,14 +107,9 @@ def _without_nan(item: Any) -> Any:
     return None if isinstance(item, float) and not np.isfinite(item) else item
 
 
-def _latex_text(text: str) -> str:
-    escaped = (c if c.isalnum() or c in " ()/.,=+-:;" else f"\\symbol{{{ord(c)}}}" for c in ascii(text)[1:-1])
-    return rf"\texttt{{{''.join(escaped)}}}"
-
-
 def _latex_cell(value: Any) -> str:
     if isinstance(value, str):
-        return _latex_text(value)
+        return verbatim(value)
     if not np.isfinite(value):
         return "---"
     number = re.sub(r"e([+-]\d+)", lambda power: rf"{{\times}}10^{{{int(power[1])}}}", readable(value))

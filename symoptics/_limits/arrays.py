@@ -5,7 +5,6 @@ quadrature. A point that is still doubtful after that is done again in mpmath.
 """
 
 import math
-import warnings
 from collections import Counter
 from collections.abc import Mapping
 from contextlib import suppress
@@ -15,10 +14,11 @@ import mpmath as mp
 import numpy as np
 import sympy as sp
 
-from symoptics._base.errors import ComputationError, SymopticsWarning
+from symoptics._base.errors import ComputationError
 from symoptics._base.inputs import as_array, broadcast_shape, complete, require_legal
 from symoptics._base.results import FIELDS, Coefficients
 from symoptics._base.roots import wave_root
+from symoptics._base.warning import lost_points, warn
 from symoptics._limits import precise
 from symoptics._limits.domain import faults
 from symoptics._limits.expansion import DEPARTURE, Expansion
@@ -43,14 +43,12 @@ def evaluate(expansion: Expansion, given: Mapping[str, Any]) -> Coefficients:
     if reasons and not shape:
         raise ComputationError(next(iter(reasons)))
     if reasons:
-        first = [int(index) for index in np.unravel_index(np.argmax(np.isnan(result.Sigma)), shape)]
-        causes = "; ".join(reason + f" ({count})" * (len(reasons) > 1) for reason, count in reasons.items())
-        notes.append(f"{sum(reasons.values())} of {size} points are NaN, the first at {first}: {causes}")
+        notes.append(lost_points(reasons, int(np.argmax(np.isnan(result.Sigma))), shape))
     if "t_far" in expansion.results and (lost := np.sum(np.isfinite(result.Sigma) & ~np.isfinite(result.t_far))):
         where = f" at {lost} of {size} points" if shape else ""
         notes.append(f"t_far is too large for a double, or diverges{where}; the other results stand")
     if notes:
-        warnings.warn("; ".join(notes), SymopticsWarning, stacklevel=3)
+        warn("; ".join(notes))
     return result
 
 

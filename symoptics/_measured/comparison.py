@@ -2,7 +2,6 @@
 
 import itertools
 import math
-import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -10,7 +9,8 @@ from typing import Any
 import numpy as np
 
 from symoptics._api.derivation import Derivation
-from symoptics._base.errors import InputError, SymopticsWarning, unknown
+from symoptics._base.errors import InputError, unknown
+from symoptics._base.warning import warn
 from symoptics._inversion.convention import warn_if_conjugated
 from symoptics._inversion.inversion import Inversion, flag_summary, invert_measurement
 from symoptics._inversion.measurement import Measurement
@@ -101,7 +101,7 @@ def compare(measurement: Measurement, models: Sequence[Model]) -> Comparison:
     warn_if_conjugated(models[0].derivation._forward, measurement, models[0].parameters)
     for model, inversion in zip(models, inversions, strict=True):
         if summary := flag_summary(inversion):
-            warnings.warn(f"{model.label}: {summary}", SymopticsWarning, 2)
+            warn(f"{model.label}: {summary}")
     return Comparison(measurement, [model.label for model in models], inversions)
 
 

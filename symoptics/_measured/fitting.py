@@ -1,6 +1,5 @@
 """`fit`: the characteristic fluences and the photosusceptibility, from a fluence series."""
 
-import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -10,7 +9,8 @@ import sympy as sp
 from scipy.special import chdtrc
 
 from symoptics._api.derivation import Derivation, derive
-from symoptics._base.errors import InputError, SymopticsWarning
+from symoptics._base.errors import InputError
+from symoptics._base.warning import warn
 from symoptics._inversion.convention import warn_if_conjugated
 from symoptics._inversion.inversion import require_measurement
 from symoptics._inversion.measurement import Measurement
@@ -149,7 +149,7 @@ def _usable_rows(measurement: Measurement, inputs: Mapping[str, Array], free: in
         )
     if not used.all():
         message = f"{count - used.sum()} of {count} rows are left out of the fit, for lack of a value"
-        warnings.warn(message, SymopticsWarning, 4)
+        warn(message)
     return {name: values[used] for name, values in rows.items()}, used
 
 
@@ -164,12 +164,10 @@ def _warn_of_doubts(result: Fit, estimates: Mapping[str, Estimate]) -> None:
         if not estimate.determined:
             reason = " (at long wavelength, two-photon absorption looks like the exponential profile)"
             message = f"the data do not determine {scale}: very different values fit them as well"
-            warnings.warn(message + reason * (scale == "F_TPA"), SymopticsWarning, 4)
+            warn(message + reason * (scale == "F_TPA"))
     reduced, freedom = result.reduced_chi_squared, result.degrees_of_freedom
     if reduced is not None and chdtrc(freedom, reduced * freedom) < _UNLIKELY:
-        warnings.warn(
+        warn(
             f"the reduced chi-squared is {reduced:.3g}: the profile does not describe the data, or their uncertainty "
-            "is understated, so the standard errors are too small",
-            SymopticsWarning,
-            4,
+            "is understated, so the standard errors are too small"
         )

@@ -1,12 +1,12 @@
 """The physical quantities in a sheet's columns, in SI."""
 
-import warnings
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from symoptics._base.errors import InputError, SymopticsWarning, nearest, quoted
+from symoptics._base.errors import InputError, nearest, quoted
+from symoptics._base.warning import warn
 from symoptics._lab import units
 from symoptics._measured.headings import MEASUREMENTS, NAMES
 from symoptics._measured.sheet import Sheet
@@ -70,7 +70,7 @@ def quantities(sheet: Sheet, stems: list[str]) -> dict[str, NDArray[Any]]:
         guess = None if item.name else nearest(item.spelling, NAMES, 0.85)
         if guess in stems and guess not in places:
             message = f"{sheet.source}: the column {quoted(item.spelling)} is ignored; did you mean {guess!r}?"
-            warnings.warn(message, SymopticsWarning, 4)
+            warn(message)
     wanted = [i for found in places.values() for i in found]
     numbers = dict(zip(wanted, sheet.numbers(wanted), strict=True))
     if "uncertainty" in places and not sheet.headings[places["uncertainty"][0]].unit:

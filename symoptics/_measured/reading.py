@@ -1,7 +1,6 @@
 """`read_measurement`: from a file and the settings of the sample to a measurement."""
 
 import os
-import warnings
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -9,10 +8,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from symoptics._base.errors import InputError, SymopticsWarning, unknown
+from symoptics._base.errors import InputError, unknown
+from symoptics._base.warning import warn
 from symoptics._inversion.measurement import Measurement
 from symoptics._lab.convert import engine_inputs
-from symoptics._lab.settings import WHOLE_MEDIA, Settings
+from symoptics._lab.settings import WHOLE_MEDIA, Settings, single
 from symoptics._lab.units import MJ_PER_CM2, THZ
 from symoptics._measured.quantities import has, measurement_in, quantities
 from symoptics._measured.sheet import Sheet, read_sheet, sheet_of_columns
@@ -62,8 +62,8 @@ def load(
         raise unknown("measurement", measured, ("r", "t"))
     settings = Settings(sample, spell)
     for name, value in settings.items():
-        if name != "material" and np.ndim(value):
-            raise InputError(f"{spell(name)} must be a single value here")
+        if name != "material":
+            single(spell(name), value)
     from_file = not hasattr(source, "items")
     if columns is not None and not from_file:
         raise InputError("columns is for files: the keys of a mapping are its headings")
@@ -104,14 +104,14 @@ def _medium_columns(sheet: Sheet, settings: Settings) -> str | None:
     if option := settings.one_of(*WHOLE_MEDIA, "sigma"):
         if present:
             message = f"{settings.spell(option)} is used, and not the equilibrium columns of {sheet.source}"
-            warnings.warn(message, SymopticsWarning, 4)
+            warn(message)
         return None
     # A column Sigma with no unit, as `symoptics evaluate` writes it, is not a conductivity.
     with_unit = any(item.unit for item in sheet.headings if str(item.name).startswith("sigma"))
     if "eps_background" in settings and present and not (present == ["sigma"] or with_unit):
         del settings["eps_background"]
         message = f"{settings.spell('eps_background')} is ignored: {sheet.source} gives the whole permittivity"
-        warnings.warn(message, SymopticsWarning, 4)
+        warn(message)
     if not present:
         return None
     return "sigma" if "eps_background" in settings else present[0]

@@ -7,7 +7,7 @@ from symoptics._api.derivation import Derivation
 from symoptics._base.errors import InputError, quoted
 from symoptics._inversion.measurement import Measurement
 from symoptics._lab.excitation import SCALES
-from symoptics._lab.settings import Settings
+from symoptics._lab.settings import Settings, single
 from symoptics._lab.units import MJ_PER_CM2
 
 
@@ -20,9 +20,7 @@ def fluence_ratios(
         if SCALES[scale] not in derivation.parameters:
             name = quoted(derivation.name)
             raise InputError(f"{spell(scale)} sets {SCALES[scale]}, which the profile {name} does not have")
-        if value.ndim:
-            raise InputError(f"{spell(scale)} must be a single value here")
-        ratios[SCALES[scale]] = fluence * MJ_PER_CM2 / value
+        ratios[SCALES[scale]] = fluence * MJ_PER_CM2 / single(spell(scale), value)
     return ratios
 
 
@@ -32,7 +30,4 @@ def pump_fluence(measurement: Measurement, given: str | None, spell: Callable[[s
         return measurement.fluence
     if measurement.fluence is not None:
         raise InputError(f"the file has a fluence column, so leave out {spell('F')}")
-    fluence = Settings({"F": given}, spell)["F"]
-    if fluence.ndim:
-        raise InputError(f"{spell('F')} must be a single value here")
-    return fluence / MJ_PER_CM2
+    return single(spell("F"), Settings({"F": given}, spell)["F"]) / MJ_PER_CM2

@@ -2,7 +2,6 @@
 
 import os
 import re
-import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -10,8 +9,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from symoptics._base.errors import InputError, SymopticsWarning, quoted
+from symoptics._base.errors import InputError, quoted
 from symoptics._base.inputs import as_array, broadcast_shape
+from symoptics._base.warning import warn
 from symoptics._lab.decoding import file_name, read_text
 from symoptics._measured.cells import SEPARATORS, cells, comment_text, count_numbers, number
 from symoptics._measured.headings import Heading, bare_unit, heading, words
@@ -179,7 +179,7 @@ def _rows(source: str, body: list[Line], separator: str, width: int, header: str
         end -= 1
     if end < len(body):
         n, line = body[end]
-        warnings.warn(f"{source}, line {n}: the text after the table is ignored: {quoted(line)}", SymopticsWarning, 4)
+        warn(f"{source}, line {n}: the text after the table is ignored: {quoted(line)}")
     rows = {}
     for n, line in body[:end]:
         if line.strip() == header.strip():

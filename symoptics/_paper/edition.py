@@ -1,23 +1,22 @@
 """Everything that `symoptics paper` writes."""
 
-import csv
-import io
 import shutil
-import warnings
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import TypeVar
 
 from matplotlib.figure import Figure
 
-from symoptics._base.errors import SymopticsWarning
 from symoptics._base.progress import counter
+from symoptics._base.spreadsheet import csv_text
+from symoptics._base.warning import warn
 from symoptics._display import pdf, text
 from symoptics._paper import depth_figures, document, sigma_figures, wording
 from symoptics._paper.audit import claims
 from symoptics._paper.claims import Finding, judge
 from symoptics._paper.folder import deliver, prepare
 from symoptics._paper.table import COLUMNS, Cell, recomputed
+from symoptics._plots.saving import rendered
 
 FIGURES: dict[str, Callable[[], Figure]] = {
     "figure_1": depth_figures.figure_1,
@@ -48,7 +47,7 @@ def write_edition(folder: Path, force: bool) -> str:
     if typeset:
         deliver(folder, {TYPESET: pdf.compiled(source, passes=3, figures=figures)[0]}, force)
     else:
-        warnings.warn(f"pdflatex is not installed, so {SOURCE} was not typeset", SymopticsWarning, stacklevel=2)
+        warn(f"pdflatex is not installed, so {SOURCE} was not typeset")
 
     corrected = dict.fromkeys(finding.claim.place for finding in findings if finding.verdict == "corrected")
     cells = [cell for row in table.values() for cell in row.values() if cell.computed is not None]
@@ -72,12 +71,8 @@ def _each(label: str, work: Callable[[Item], Result], items: Sequence[Item]) -> 
 
 
 def _drawn(name: str) -> list[tuple[str, bytes]]:
-    figure, files = FIGURES[name](), []
-    for kind in _FORMATS:
-        content = io.BytesIO()
-        figure.savefig(content, format=kind, dpi=150)
-        files.append((f"{name}.{kind}", content.getvalue()))
-    return files
+    figure = FIGURES[name]()
+    return [(f"{name}.{kind}", rendered(figure, kind)) for kind in _FORMATS]
 
 
 def _sections(model: tuple[str, str]) -> str:
@@ -94,13 +89,11 @@ def _audit_text(findings: Sequence[Finding]) -> str:
 
 
 def _table_csv(table: Mapping[str, Mapping[str, Cell]]) -> str:
-    content = io.StringIO()
-    writer = csv.writer(content, lineterminator="\n")
     units = {column: " (um)" * column.startswith("delta") for column in COLUMNS}
     headings = (f"{column}_{kind}{units[column]}" for column in COLUMNS for kind in ("printed", "computed"))
-    writer.writerow(["preset", *headings, "differs"])
+    rows = []
     for name, cells in table.items():
         pairs = ((cell.printed, "" if cell.computed is None else f"{cell.computed:.4g}") for cell in cells.values())
         differing = " ".join(column for column, cell in cells.items() if cell.differs)
-        writer.writerow([name, *(entry for pair in pairs for entry in pair), differing])
-    return content.getvalue()
+        rows.append([name, *(entry for pair in pairs for entry in pair), differing])
+    return csv_text(["preset", *headings, "differs"], rows)

@@ -8,11 +8,15 @@ from matplotlib.figure import Figure
 from symoptics._base.files import write_atomically
 
 
+def rendered(figure: Figure, kind: str) -> bytes:
+    content = io.BytesIO()
+    figure.savefig(content, format=kind, dpi=150)
+    return content.getvalue()
+
+
 def save(figure: Figure, path: Path) -> None:
     """In the format of the path's extension. A failure leaves an existing file as it was."""
-    drawn = io.BytesIO()
-    figure.savefig(drawn, format=path.suffix[1:].lower(), dpi=150)
-    write_atomically(path, drawn.getvalue())
+    write_atomically(path, rendered(figure, path.suffix[1:].lower()))
 
 
 def literal(text: str) -> str:
