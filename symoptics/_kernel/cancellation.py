@@ -1,10 +1,14 @@
 """Rewrites 1 − exp(a), (1 + a)**p − 1, 1 − tanh(a) and their kin, which lose their digits in a shape's tail."""
 
+from itertools import islice, product
+
 import sympy as sp
 from sympy.codegen.cfunctions import expm1, log1p
 
 from symoptics._kernel.writer import flushed
 from symoptics._symbolic.symbols import x
+
+_MAX_TRIALS = 100
 
 
 def without_cancellation(node: sp.Expr, small: sp.Symbol = x) -> sp.Expr:
@@ -15,14 +19,26 @@ def without_cancellation(node: sp.Expr, small: sp.Symbol = x) -> sp.Expr:
     if not node.is_Add:
         return node
     constant, varying = node.as_independent(small, as_Add=True)
-    for term in sp.Add.make_args(varying) if constant != 0 else ():
-        weight, function = term.as_independent(small, as_Add=False)
-        for limit, remainder in _splittings(function, small):
-            left = constant + weight * limit
-            if sp.expand(sp.posify(left)[0]) == 0:
-                rounding = flushed(left, constant) if sp.expand(left) != 0 else 0
-                return varying - term + weight * remainder + rounding
+    terms = [term.as_independent(small, as_Add=False) for term in sp.Add.make_args(varying)]
+    choices = [[(sp.S.Zero, function), *_splittings(function, small)] for _, function in terms]
+    for choice in islice(product(*choices), 1, _MAX_TRIALS):
+        limits = [weight * limit for (weight, _), (limit, _) in zip(terms, choice, strict=True)]
+        left = constant + sp.Add(*limits)
+        split = [(old, limit) for (_, old), (limit, rest) in zip(terms, choice, strict=True) if rest != old]
+        if sp.expand(sp.posify(left)[0]) == 0 and (len(split) == 1 or all(_tends_to(*pair, small) for pair in split)):
+            rounding = flushed(left, next(filter(None, limits))) if sp.expand(left) != 0 else 0
+            return sp.Add(*(weight * rest for (weight, _), (_, rest) in zip(terms, choice, strict=True)), rounding)
     return node
+
+
+def _tends_to(function: sp.Expr, limit: sp.Expr, small: sp.Symbol) -> bool:
+    """Judged at one sample. A wrong guess costs digits at worst, since each rewriting is an identity."""
+    symbols = sorted(function.free_symbols, key=str)
+    sample = [(1e7 if small == x else 1e-7) if symbol == small else 1.0 for symbol in symbols]
+    try:
+        return abs(sp.lambdify(symbols, function - limit, "math", dummify=True)(*sample)) < 1e-3
+    except (ArithmeticError, TypeError, ValueError):
+        return False
 
 
 def _splittings(function: sp.Expr, small: sp.Symbol) -> list[tuple[sp.Expr, sp.Expr]]:

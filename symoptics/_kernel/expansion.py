@@ -10,7 +10,7 @@ from symoptics._base.errors import InputError
 from symoptics._kernel.cancellation import without_cancellation
 from symoptics._kernel.constants import Constants
 from symoptics._kernel.factors import FactoredShape
-from symoptics._kernel.writer import Function, as_complex, in_exponentials
+from symoptics._kernel.writer import Function, as_complex, code, in_exponentials
 from symoptics._symbolic.symbols import u, x
 
 _y, _rest = sp.symbols("y rest", cls=sp.Dummy)
@@ -101,7 +101,22 @@ class _Expander:
             return _Node(series, None)
         if expression.func not in (expm1, sp.erf, sp.erfc):
             raise InputError(f"a kernel has no function {expression.func.__name__}")
-        return self._call(f"series_{expression.func.__name__}", series, scaled=expression.func is not sp.erf)
+        result = self._call(f"series_{expression.func.__name__}", series, scaled=expression.func is not sp.erf)
+        return result if expression.func is sp.erfc else self._keeping_scale(result, expression.func, argument)
+
+    def _keeping_scale(self, result: _Node, function: type[sp.Function], argument: sp.Expr) -> _Node:
+        """For a function that vanishes with its argument."""
+        if self.node(argument).exponent is None:
+            return result
+        exponent, slope = result.exponent, code(function(x).diff(x).subs(x, 0))
+        if exponent is None:
+            exponent = self.array("exponent")
+            with self.function.block("for n in range(terms)"):
+                self.function.add(f"{exponent}[n] = 0j")
+        self.function.add(
+            f"keep_scale({self._parts(self.node(argument))}, {slope}, {exponent}, {result.series}, terms)"
+        )
+        return _Node(exponent, result.series)
 
     def _logarithm(self, argument: sp.Expr) -> _Node:
         node = self._call("series_log", self._parts(self.node(argument)))
@@ -110,6 +125,7 @@ class _Expander:
             factors = [small.exponent and f"complex_exp({small.exponent}[0])", small.series and f"{small.series}[0]"]
             with self.function.block(f"if size_of({node.series}[0]) < 0.25"):
                 self.function.add(f"{node.series}[0] = complex_log1p({' * '.join(filter(None, factors))})")
+            return self._keeping_scale(node, log1p, argument - 1)
         return node
 
     def _sum(self, expression: sp.Expr) -> _Node:

@@ -2,7 +2,7 @@
 
     python tests/benchmarks/sweep.py [POINTS] [FILE]
 
-The references take about a quarter of an hour of one core; FILE keeps them for the next run.
+The references take about six minutes of one core; FILE keeps them for the next run.
 """
 
 import cmath
@@ -81,28 +81,38 @@ def references(count, file):
         yield values
 
 
+def is_passive(eps, deps, f_sat=0, f_tpa=0, **_):
+    u = np.concatenate([[0], np.geomspace(1e-12, 1, 400), 1 - np.geomspace(1e-9, 0.5, 400)])
+    saturation = f_sat * (1 + f_tpa)
+    return np.all((eps + deps * (1 + saturation) * u / ((1 + f_tpa * (1 - u)) ** 2 + saturation * u)).imag >= 0)
+
+
+def errors_at(evaluators, case):
+    """The true errors of Sigma, r and t_far, and the estimate."""
+    (profile, polarization, point), truth = case
+    found = evaluators[profile, polarization].quietly(point)
+    pairs = zip((found.Sigma, found.r, found.t_far), truth, strict=True)
+    with np.errstate(all="ignore"):
+        return [*(abs(value / exact - 1) if 1e-300 < abs(exact) < 1e300 else 0 for value, exact in pairs), found.error]
+
+
 def report(title, evaluators, cases):
-    rows = []
-    for seed, ((profile, polarization, point), truth) in enumerate(cases):
-        found = evaluators[profile, polarization].quietly(point)
-        with np.errstate(all="ignore"):
-            pairs = zip((found.Sigma, found.r, found.t_far), truth, strict=True)
-            errors = [abs(value / exact - 1) if 1e-300 < abs(exact) < 1e300 else 0 for value, exact in pairs]
-        rows.append([*errors, found.error])
-        if not errors[0] <= found.error or max(errors) > 1e-10:
-            shown = " ".join(f"{value:.1e}" for value in rows[-1])
-            print(f"  seed {seed}, {profile} {polarization}: Sigma, r, t_far, error = {shown} at {point}")
-    table = np.array(rows)
-    solved = table[np.isfinite(table[:, 3])]
-    print(
-        f"{title}: {len(solved)} of {len(table)} points solved, {np.sum(solved[:, 0] > solved[:, 3])} past their error"
-    )
-    ratios = solved[:, 0] / solved[:, 3]
-    print(f"  true error over error: median {np.median(ratios):.2f}, most {max(ratios):.2f}")
-    for name, column in zip(("Sigma", "r", "t_far", "error"), solved.T, strict=True):
-        quantiles = ", ".join(f"{value:.1e}" for value in np.quantile(column, (0.5, 0.99, 1)))
-        print(f"  {name}: median, 99th percentile, most = {quantiles}; {np.sum(column > 1e-10)} over 1e-10")
-    return np.all(solved[:, 0] <= solved[:, 3])
+    table = np.array([errors_at(evaluators, case) for case in cases])
+    passive = np.array([is_passive(**point) for (_, _, point), _ in cases])
+    for kind, rows in (("passive", table[passive]), ("with gain somewhere", table[~passive])):
+        solved = rows[np.isfinite(rows[:, 3])]
+        ratios = solved[:, 0] / solved[:, 3]
+        print(f"{title}, {kind}: {len(rows)} points, {len(rows) - len(solved)} flagged")
+        print(f"  true error of Sigma over its estimate: median {np.median(ratios):.2f}, most {max(ratios):.2f}")
+        for name, column in zip(("Sigma", "r", "t_far", "error"), solved.T, strict=True):
+            quantiles = ", ".join(f"{value:.1e}" for value in np.quantile(column, (0.5, 0.99, 1)))
+            print(f"  {name}: median, 99th percentile, most = {quantiles}; {np.sum(column > 1e-10)} over 1e-10")
+    understated = table[:, 0] > table[:, 3]
+    for seed in np.flatnonzero(understated | (passive & ~(table[:, :3].max(axis=1) < 1e-10))):
+        print(
+            f"  seed {seed}: errors and estimate {' '.join(f'{value:.1e}' for value in table[seed])} at {cases[seed][0]}"
+        )
+    return not understated.any()
 
 
 def main(count="10000", file=None):

@@ -66,6 +66,11 @@ SHAPES = [
     ("1/cosh(g*(x**2-4))**2", 100, 1.5),
     ("x*csch(g*x)", 2, 1e-3),
     ("1-erf(x/g)", 0.5, 3),
+    ("erf(u)+u**2", 1, 60),
+    ("(erf(u)+log(1+g*u)+tanh(u))**0.25", 3, 740),
+    ("erf(x+g)+erf(g-x)", 2, 12),
+    ("tanh(x**2+g)-tanh(x**2-g)", 2, 6),
+    ("exp(g*u)-exp(-u)", 2, 40),
     ("exp(g**2+x)*erfc(g+x/(2*g))*u", 30, 2),
     ("erf(g*u)*coth(1+x)**-3", 1 + 0.5j, 0.7),
     ("u**g/(1+x)**2.5", 0.4, 9),
@@ -79,7 +84,9 @@ def test_a_shapes_series_keeps_its_relative_accuracy(formula, value, depth):
     names = namespace(describe(profile, "s"))
     shape, series = language.complexes(names["SHAPE_SIZE"]), language.complexes(names["TERMS"])
     given = {"parameters": [complex(value)] * len(profile.parameters), "shape": shape}
-    assert names["shape_constants"](**given)
+    assert names["shape_constants"](
+        *(given[name] for name in names["shape_constants"].__annotations__ if name in given)
+    )
     step = -min(1, depth / 2)
     arguments = [shape] * ("shape" in names["shape_series"].__annotations__)
     reach = names["shape_series"](*arguments, complex(depth), complex(step), series, len(series))

@@ -133,17 +133,32 @@ def series_sum(
     reach: float,
 ) -> float:
     """exp(log_a) a + exp(log_b) b = exp(log_out) out, with the exponent of the larger."""
-    first = log_a[0].real + log(variation(a, 0, terms, reach)) >= log_b[0].real + log(variation(b, 0, terms, reach))
+    a_size = variation(a, 0, terms, reach)
+    b_size = variation(b, 0, terms, reach)
+    first = log_a[0].real + log(a_size) >= log_b[0].real + log(b_size)
     exponent = complexes(TERMS)
     ratio = complexes(TERMS)
     for n in range(terms):
         log_out[n] = log_a[n] if first else log_b[n]
         exponent[n] = log_b[n] - log_a[n] if first else log_a[n] - log_b[n]
+        if a_size == 0.0 or b_size == 0.0:
+            exponent[n] = 0j  # the exponent of a term that has cancelled means nothing, and might overflow
+    # Where the smaller series is about to underflow, the ratio would overflow; part of it is applied afterwards.
+    held_back = 1e200 if exponent[0].real > 500.0 else 1.0
+    exponent[0] = exponent[0] - log(held_back)
     reach = series_exp(exponent, ratio, terms, reach)
     for n in range(terms):
-        out[n] = a[n] + convolution(b, ratio, n) if first else b[n] + convolution(a, ratio, n)
+        out[n] = a[n] + held_back * convolution(b, ratio, n) if first else b[n] + held_back * convolution(a, ratio, n)
     out[0] = flushed(out[0], a[0] if first else b[0])
     return reach
+
+
+def keep_scale(log_a: Complexes, a: Complexes, slope: float, log_out: Complexes, out: Complexes, terms: int) -> None:
+    """Where exp(log_a) a is so small that a function of it is a mere multiple, keeps that from underflowing."""
+    if log_a[0].real + log(size_of(a[0])) < -230.0 and log_a[0].real < -200.0:
+        for n in range(terms):
+            log_out[n] = log_a[n]
+            out[n] = slope * a[n]
 
 
 def flushed(total: complex, term: complex) -> complex:

@@ -32,7 +32,8 @@ def survey_pass(shape: Complexes, start: float, total: float) -> tuple[int, floa
         length = min(trial, here)
         reach = shape_series(shape, complex(here, 0.0), complex(-length, 0.0), series, SURVEY_TERMS)
         if mass > 0.0:
-            reach = reach_within(series, 30.0 * (size_of(series[0]) + mass / length), SURVEY_TERMS, reach)
+            allowed = 30.0 * (size_of(series[0]) + size_of(series[1]) + mass / length)
+            reach = reach_within(series, allowed, SURVEY_TERMS, reach)
         bound = variation(series, 0, SURVEY_TERMS, reach)
         if reach == 0.0 or not isfinite(bound):
             trial = 1e-3 * length
@@ -61,7 +62,7 @@ def survey(shape: Complexes) -> int:
     status, total = survey_pass(shape, start, 0.0)
     if status != SUCCESS:
         return status
-    if not beyond <= 1e-13 * total:
+    if not beyond <= 1e-9 * total:
         return SLOW_DECAY
     status, _ = survey_pass(shape, start, total)
     for level in range(LEVELS):
