@@ -110,7 +110,7 @@ def report(title, evaluators, cases):
     understated = table[:, 0] > table[:, 3]
     for seed in np.flatnonzero(understated | (passive & ~(table[:, :3].max(axis=1) < 1e-10))):
         print(
-            f"  seed {seed}: errors and estimate {' '.join(f'{value:.1e}' for value in table[seed])} at {cases[seed][0]}"
+            f"  seed {seed}: errors, estimate {' '.join(f'{value:.1e}' for value in table[seed])} at {cases[seed][0]}"
         )
     return not understated.any()
 
