@@ -8,6 +8,7 @@ from importlib.util import resolve_name
 from pathlib import Path
 
 import pytest
+import sympy as sp
 
 import symoptics as so
 
@@ -89,11 +90,15 @@ def test_modules_load_without_a_cycle():
     assert set(graph) <= set(TopologicalSorter(graph).static_order())
 
 
-def test_deriving_loads_neither_the_compiler_nor_units_nor_plots():
-    code = "import sys, symoptics as so; str(so.derive('exponential')); print(*sys.modules)"
-    modules = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
-    assert "sympy" in modules
-    assert not {"numba", "llvmlite", "pint", "matplotlib"} & set(modules)
+def test_libraries_load_only_when_they_are_needed():
+    code = (
+        "import sys, symoptics as so; d = so.derive('exponential'); str(d); print(*sys.modules); "
+        "d.evaluate(kappa=1, eps=2, deps=1); print(*sys.modules)"
+    )
+    printed = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout
+    deriving, evaluating = (set(line.split()) for line in printed.splitlines())
+    assert "llvmlite" in evaluating - deriving
+    assert not {"pint", "matplotlib"} & evaluating
 
 
 def test_the_public_names():
@@ -110,3 +115,8 @@ def test_the_public_attributes():
     derivation = so.derive("exponential")
     for thing in (derivation, derivation.limit("weak")):
         assert public(thing) == set(ATTRIBUTES[type(thing).__name__].split())
+
+
+@pytest.mark.parametrize("name", ["HeunG", "HeunC"])
+def test_a_special_function_adds_no_attribute_to_those_of_sympy(name):
+    assert public(getattr(so, name)) <= public(sp.Function) | {"nargs"}

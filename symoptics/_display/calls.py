@@ -69,8 +69,8 @@ def _heun(printer: "Printer", node: sp.Expr, flat: bool) -> Row:
     derived = type(node).__name__ == "HeunDerivative"
     function, order = (node.function, int(node.args[0])) if derived else (type(node), 0)
     arguments = iter(node.args[derived:])
-    groups = [[next(arguments) for _ in range(count)] for count in function.groups]
-    return _applied(printer, Glyph(*function.symbol), groups, order=order)
+    groups = [[next(arguments) for _ in range(count)] for count in function._groups]
+    return _applied(printer, Glyph(*function._symbol), groups, order=order)
 
 
 def _modulus(printer: "Printer", node: sp.Abs, flat: bool) -> Row:

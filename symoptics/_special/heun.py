@@ -17,18 +17,18 @@ _GUARD_BITS = 40  # for the sensitivity of the function to its arguments
 class _Heun(sp.Function):
     """The solution of z·A w'' + B w' + C w = 0 that is analytic at z = 0, and 1 there."""
 
-    symbol: ClassVar[tuple[str, str]]
+    _symbol: ClassVar[tuple[str, str]]
     """In text and in LaTeX."""
-    groups: ClassVar[tuple[int, ...]]
+    _groups: ClassVar[tuple[int, ...]]
     """How many arguments stand between semicolons."""
 
     @staticmethod
-    def polynomials(*parameters: Any) -> tuple[Polynomial, Polynomial, Polynomial]:
+    def _polynomials(*parameters: Any) -> tuple[Polynomial, Polynomial, Polynomial]:
         """A, B and C, in whatever arithmetic the parameters have."""
         raise NotImplementedError
 
     @staticmethod
-    def singular_points(*parameters: Any) -> tuple[Any, ...]:
+    def _singular_points(*parameters: Any) -> tuple[Any, ...]:
         raise NotImplementedError
 
     @classmethod
@@ -56,18 +56,18 @@ class HeunG(_Heun):
     """
 
     nargs = 7
-    symbol = ("Hℓ", r"\mathit{H\ell}")
-    groups = (2, 4, 1)
+    _symbol = ("Hℓ", r"\mathit{H\ell}")
+    _groups = (2, 4, 1)
 
     @staticmethod
-    def polynomials(*parameters: Any) -> tuple[Polynomial, Polynomial, Polynomial]:
+    def _polynomials(*parameters: Any) -> tuple[Polynomial, Polynomial, Polynomial]:
         a, q, alpha, beta, gamma, delta = parameters
         epsilon = alpha + beta + 1 - gamma - delta
         first = [a * gamma, -(gamma * (1 + a) + delta * a + epsilon), alpha + beta + 1]
         return [a, -1 - a, 1], first, [-q, alpha * beta]
 
     @staticmethod
-    def singular_points(*parameters: Any) -> tuple[Any, ...]:
+    def _singular_points(*parameters: Any) -> tuple[Any, ...]:
         return 1, parameters[0]
 
     @staticmethod
@@ -85,16 +85,16 @@ class HeunC(_Heun):
     """
 
     nargs = 6
-    symbol = ("Hc", r"\mathit{Hc}")
-    groups = (1, 4, 1)
+    _symbol = ("Hc", r"\mathit{Hc}")
+    _groups = (1, 4, 1)
 
     @staticmethod
-    def polynomials(*parameters: Any) -> tuple[Polynomial, Polynomial, Polynomial]:
+    def _polynomials(*parameters: Any) -> tuple[Polynomial, Polynomial, Polynomial]:
         q, alpha, gamma, delta, epsilon = parameters
         return [-1, 1], [-gamma, gamma + delta - epsilon, epsilon], [-q, alpha]
 
     @staticmethod
-    def singular_points(*parameters: Any) -> tuple[Any, ...]:
+    def _singular_points(*parameters: Any) -> tuple[Any, ...]:
         return (1,)
 
     @staticmethod
@@ -115,7 +115,7 @@ class HeunDerivative(sp.Function):
     def eval(cls, order: sp.Integer, *arguments: sp.Expr) -> sp.Expr | None:
         if not arguments[-1].is_zero:
             return None
-        A, B, C = ([*polynomial, 0, 0] for polynomial in _taking(len(arguments)).polynomials(*arguments[:-1]))
+        A, B, C = ([*polynomial, 0, 0] for polynomial in _taking(len(arguments))._polynomials(*arguments[:-1]))
         terms = [sp.S.One]
         for n in range(1, order + 1):
             earlier = (
@@ -141,7 +141,7 @@ class HeunDerivative(sp.Function):
 
 
 def _taking(count: int) -> type[_Heun]:
-    return HeunG if count == sum(HeunG.groups) else HeunC
+    return HeunG if count == sum(HeunG._groups) else HeunC
 
 
 def _value(function: Any, order: int, arguments: tuple[Any, ...]) -> Any:
@@ -154,10 +154,10 @@ def _value(function: Any, order: int, arguments: tuple[Any, ...]) -> Any:
 @lru_cache(maxsize=16)  # a function and its slope come from one continuation
 def _derivatives(function: Any, order: int, arguments: tuple[Any, ...], bits: int) -> Any:
     *parameters, z = arguments
-    singularities = [Singularity(mp.mpmathify(point)) for point in function.singular_points(*parameters)]
+    singularities = [Singularity(mp.mpmathify(point)) for point in function._singular_points(*parameters)]
 
     def compute() -> list[Any]:
-        A, B, C = ([mp.mpmathify(c) for c in polynomial] for polynomial in function.polynomials(*parameters))
+        A, B, C = ([mp.mpmathify(c) for c in polynomial] for polynomial in function._polynomials(*parameters))
         return continued((A, B, C), singularities, z, order)
 
     values = settled(compute, bits)[0]
@@ -179,7 +179,7 @@ def _evalf(call: sp.Function, prec: int) -> sp.Expr | None:
 
 def _latex(function: type[_Heun], order: int, arguments: tuple[sp.Expr, ...], printer: Any, exp: str | None) -> str:
     parts = iter(map(printer._print, arguments))
-    listed = "; ".join(", ".join(next(parts) for _ in range(count)) for count in function.groups)
+    listed = "; ".join(", ".join(next(parts) for _ in range(count)) for count in function._groups)
     marks = "'" * order if order < 3 else f"^{{({order})}}"
-    call = rf"{function.symbol[1]}{marks}\left({listed}\right)"
+    call = rf"{function._symbol[1]}{marks}\left({listed}\right)"
     return call if exp is None else f"{call}^{{{exp}}}"

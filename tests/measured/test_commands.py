@@ -2,7 +2,6 @@ import csv
 import json
 import shutil
 import subprocess
-import sys
 from pathlib import Path
 
 import numpy as np
@@ -148,10 +147,3 @@ def test_bad_input_gets_one_line_and_changes_no_file(say, words, message):
     assert (out, err.count("\n")) == ("", 1)
     assert message in err
     assert {path: path.read_bytes() for path in Path().glob("*.*")} == before
-
-
-def test_the_engine_does_not_import_this_layer():
-    code = "import sys, symoptics as so; so.derive('exponential').evaluate(kappa=1, eps=2, deps=1); print(*sys.modules)"
-    modules = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
-    assert "symoptics._api.derivation" in modules
-    assert not [name for name in modules if name.startswith(("symoptics._measured", "pint", "matplotlib"))]
