@@ -1,7 +1,6 @@
 """From named inputs to coefficients: the checks before a kernel runs, and the report after it."""
 
 import math
-import warnings
 from collections.abc import Mapping
 from functools import cached_property
 from typing import Any
@@ -9,9 +8,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from symoptics._base.errors import ComputationError, InputError, SymopticsWarning
+from symoptics._base.errors import ComputationError, InputError
 from symoptics._base.inputs import MEDIUM, as_array, broadcast_shape, complete, require_legal
 from symoptics._base.results import Coefficients
+from symoptics._base.warning import lost_points, warn
 from symoptics._evaluation.batch import FIRST_FAILURE, NO_DIGITS, OVERFLOWED, STEPS
 from symoptics._evaluation.cache import compiled
 from symoptics._evaluation.runner import Batch, run
@@ -100,15 +100,12 @@ class Evaluator:
                 raise kind(status.MESSAGES[code])
         total, notes = math.prod(shape), []
         if failures:
-            first = [int(index) for index in np.unravel_index(total - int(tally[FIRST_FAILURE]), shape)]
-            causes = (status.MESSAGES[code] + f" ({count})" * (len(failures) > 1) for code, count in failures.items())
-            notes.append(
-                f"{sum(failures.values())} of {total} points are NaN, the first at {first}: {'; '.join(causes)}"
-            )
+            reasons = {status.MESSAGES[code]: count for code, count in failures.items()}
+            notes.append(lost_points(reasons, total - int(tally[FIRST_FAILURE]), shape))
         for place, doubt in _DOUBTS.items():
             if tally[place]:
                 notes.append(doubt.format(f" at {int(tally[place])} of {total} points" if shape else ""))
-        warnings.warn("; ".join(notes), SymopticsWarning, stacklevel=4)
+        warn("; ".join(notes))
 
 
 def _rows(block: NDArray[np.float64], total: int) -> NDArray[np.complex128]:

@@ -77,7 +77,6 @@ class _Slopes:
         delayed: bool,
     ) -> None:
         """`local` gives a factor times weight**degree. If `delayed`, the input is the term before the wanted one."""
-        self._frame, self._lam = frame, lam
         tops, bottoms = ([local(factor) for factor in side] for side in (shape.numerator, shape.denominator))
         excess = sum(factor.degree for factor in shape.numerator) - sum(factor.degree for factor in shape.denominator)
         if len(weight) > 1:

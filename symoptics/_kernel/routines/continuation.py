@@ -28,6 +28,9 @@ LAST_RATIO = 0.62
 TOLERANCE = 2e-15  # for a whole group of terms; the rest of the series is some ten times smaller
 MAX_TERMS = 160
 MAX_GROWTH = 48.0
+# Past this phase, still to be crossed, adiabatic steps are the cheaper way.
+MAX_PHASE = 800.0
+MAX_TAYLOR_STEPS = 400
 
 
 def quadratic_roots(c0: complex, c1: complex, c2: complex) -> tuple[complex, complex]:
@@ -113,7 +116,8 @@ def continuation(
     if CONTINUED:
         surface = size_of(eta2 + deps * shape[SURFACE])
         most = 1.0
-        for _ in range(48):
+        remaining = -log(y)
+        for _ in range(MAX_TAYLOR_STEPS):
             blocked, centre, advance = plan_step(points, y, rest)
             if P_POLARIZED and size_of(phi + (Y2 if relative else -Y2)) < 0.7 * size_of(phi):
                 noise += 4.0 * ROUNDOFF * size_of(Y2)
@@ -122,7 +126,8 @@ def continuation(
             carrier = eta if relative else 0j
             change = deps * rational_shape(shape, y, rest)
             wavenumber = k * (0.8 * size_of(carrier) + sqrt(size_of(eta2 + change)))
-            if blocked or wavenumber > 24.0 or k * k * min(surface, size_of(change) / y) > 1600.0:
+            ahead = wavenumber * remaining + k * sqrt(min(surface, size_of(change) / y))
+            if blocked or ahead > MAX_PHASE or not (size_of(w) < 1e150 and size_of(w) > 1e-150):
                 break
             steps += 1
             advance = min(advance, most * y * min(4.0 / wavenumber, 8.0))
@@ -138,7 +143,9 @@ def continuation(
                 continue
             inverse_w = reciprocal(part)
             phi = v * inverse_w
-            travel = k * log1p(advance / y)
+            crossed = log1p(advance / y)
+            remaining -= crossed
+            travel = k * crossed
             if P_POLARIZED:
                 log_w += complex(0.0, travel) * (eta - carrier)
                 v_size *= (
