@@ -48,7 +48,7 @@ def _frame() -> tuple[Figure, Axes]:
     axes = figure.subplots()
     axes.set(xlabel=r"depth $z/\Lambda$", ylabel=r"$\Delta\sigma(z)/\Delta\sigma_\mathrm{s}$")
     axes.set(xlim=(-0.1, _DEPTHS[-1]), ylim=(0, 1.02))
-    axes.axhline(1 / np.e, color="0.85", linewidth=0.8)
+    axes.axhline(np.exp(-1), color="0.85", linewidth=0.8)
     return figure, axes
 
 
@@ -56,4 +56,4 @@ def _curve(axes: Axes, profile: str, parameters: dict[str, float], label: str, *
     """With a marker at the 1/e depth."""
     shape = sp.lambdify(x, derive(profile).shape.subs(parameters).subs(u, sp.exp(-x)))
     axes.plot(_DEPTHS, shape(_DEPTHS), label=label, **style)
-    axes.plot(brentq(lambda depth: shape(depth) - 1 / np.e, 0, _DEPTHS[-1]), 1 / np.e, "o", color=style["color"])
+    axes.plot(brentq(lambda depth: shape(depth) - np.exp(-1), 0, _DEPTHS[-1]), np.exp(-1), "o", color=style["color"])
