@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from symoptics._api.derivation import Derivation
-from symoptics._lab.convert import engine_inputs
+from symoptics._lab.convert import experiment
 from symoptics._lab.settings import Settings
 from symoptics._profiles.profile import make_profile
 
@@ -47,9 +47,11 @@ def from_lab(
     absorber. `plasma_frequency`, `gamma`, `gamma_sat` and `F_gamma` describe a saturating Drude rate (Sec. II E).
     With no excitation, the result has no `deps`.
 
-    `chi_F` for a response law of your own needs that `profile`, and its shape `parameters`, which are passed on.
+    A shape or a response law of your own needs that `profile`, and its shape `parameters`, which are passed on.
+    With no `profile`, the shape is taken to be 1 at the surface, and `chi_F` saturates only as `F_sat` and `F_TPA` say:
+    shape parameters that are given to `evaluate` later cannot change `deps`.
     """
     given = dict(locals())
     del given["profile"], given["parameters"]
     chosen = profile._profile if isinstance(profile, Derivation) else None if profile is None else make_profile(profile)
-    return engine_inputs(Settings(given), chosen, {} if parameters is None else parameters)
+    return experiment(Settings(given), chosen, {} if parameters is None else parameters)[0]

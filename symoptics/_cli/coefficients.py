@@ -24,6 +24,7 @@ def coefficient_table(derivation: Derivation, sweep: Sweep, result: Coefficients
         raise ComputationError("none of the points could be computed")
     unpumped = derivation._evaluator.quietly(sweep.inputs | {"deps": 0j})
     with np.errstate(all="ignore"):
+        change = sweep.inputs["deps"] * sweep.surface.factor
         columns = [
             Column("frequency", sweep.frequency / THZ, "THz"),
             *_varied(sweep),
@@ -32,7 +33,7 @@ def coefficient_table(derivation: Derivation, sweep: Sweep, result: Coefficients
             Column("r_ratio", np.divide(result.r, unpumped.r)),
             Column("t_ratio", np.divide(result.t_far, unpumped.t_far)),
             Column("eps", sweep.inputs["eps"]),
-            Column("delta_sigma", conductivity(sweep.inputs["deps"], sweep.frequency) / S_PER_CM, "S/cm"),
+            Column("delta_sigma", conductivity(change, sweep.frequency) / S_PER_CM, "S/cm"),
         ]
     count = math.prod(sweep.shape)
     columns = [Column(column.name, np.broadcast_to(column.values, count), column.unit) for column in columns]

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -17,6 +17,7 @@ from symoptics._inversion.measurement import Measurement
 from symoptics._inversion.roots import Array, Response, follow
 from symoptics._inversion.tinkham import tinkham
 from symoptics._lab.settings import KINDS, checked
+from symoptics._lab.surface import surface, warn_if_buried
 from symoptics._lab.units import S_PER_CM, THZ, conductivity
 
 _DATA = ("r", "t_far", "r_ratio", "t_ratio")
@@ -32,7 +33,10 @@ class Inversion:
     deps_uncertainty: Any
     """None if the data have no uncertainty."""
     delta_sigma: Any
-    """The surface photoconductivity in S/cm; None if the frequency is not known."""
+    """The surface photoconductivity in S/cm, from deps·shape(0), or from deps alone for a buried layer.
+
+    None if the frequency is not known.
+    """
     delta_sigma_uncertainty: Any
     delta_sigma_tinkham: Any
     """What Tinkham's formula gives for a uniform film as thick as the pump depth, in S/cm."""
@@ -40,6 +44,7 @@ class Inversion:
     """The relative difference between the model and the data."""
     flags: Any
     """Text: empty, or any of no_data, not_converged, ill_conditioned, gain and jump, with spaces between them."""
+    _note: str = field(default="", repr=False)
 
 
 def invert(forward: Forward, measurement: Measurement | None, given: Mapping[str, Any]) -> Inversion:
@@ -52,6 +57,7 @@ def invert(forward: Forward, measurement: Measurement | None, given: Mapping[str
             for name, value in given.items()
         }
         warn_if_conjugated(forward, measurement, first)
+    warn_if_buried(result._note)
     if summary := flag_summary(result):
         warn(summary)
     return result
@@ -124,12 +130,16 @@ def _solve(
     size = np.maximum(abs(measured), abs(response.unpumped) * response.reflected)
     residual = np.where(roots.coefficient == measured, 0, abs(roots.coefficient - measured) / size)
     result = Inversion(deps, spread, None, None, None, residual, texts[sum(mask << i for i, mask in enumerate(raised))])
+    note = ""
     if "frequency" in data:
+        factor, note = surface(forward.profile, {name: as_array(name, value) for name, value in given.items()})
         to_sigma = conductivity(1.0, data["frequency"]) / S_PER_CM
-        spread = None if spread is None else spread * abs(to_sigma)
         film = tinkham(forward.polarization, inputs, kind[0], measured / response.unpumped) * to_sigma
+        to_sigma = to_sigma * np.broadcast_to(factor, shape).ravel()
+        spread = None if spread is None else spread * abs(to_sigma)
         result = replace(result, delta_sigma=deps * to_sigma, delta_sigma_uncertainty=spread, delta_sigma_tinkham=film)
-    return Inversion(*(v if v is None else v.reshape(shape) if shape else v.item() for v in vars(result).values()))
+    arrays = {name: value for name, value in vars(result).items() if isinstance(value, np.ndarray)}
+    return replace(result, _note=note, **{k: v.reshape(shape) if shape else v.item() for k, v in arrays.items()})
 
 
 def _spectra(shape: tuple[int, ...], series: Sequence[slice] | None) -> Iterator[slice]:

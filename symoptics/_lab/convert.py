@@ -7,13 +7,34 @@ import numpy as np
 
 from symoptics._base.errors import InputError, quoted, unknown
 from symoptics._base.inputs import MEDIUM, broadcast_shape
+from symoptics._base.warning import warn
 from symoptics._lab.excitation import drude_conductivity, excitation
 from symoptics._lab.settings import DRUDE, WHOLE_MEDIA, Settings, checked
+from symoptics._lab.surface import Surface, surface, warn_if_buried
 from symoptics._lab.units import LIGHT_SPEED, permittivity
 from symoptics._profiles.profile import Profile
 
 
+def experiment(
+    settings: Settings, profile: Profile | None, parameters: Mapping[str, Any]
+) -> tuple[dict[str, Any], Surface]:
+    """The keywords for `evaluate`, and how their `deps` is related to the excitation that was given."""
+    inputs = engine_inputs(settings, profile, parameters)
+    if np.any(np.imag(inputs["eps"]) < -1e-3 * np.abs(inputs["eps"])):
+        warn(
+            "the equilibrium medium has gain (Im eps < 0); check the time convention: with exp(-iwt), as here, an "
+            "absorbing medium is n + ik, so conjugate a value that was written n - ik"
+        )
+    if profile is None or "deps" not in inputs:
+        return inputs, Surface(1.0)
+    found = surface(profile, inputs)
+    warn_if_buried(found.note, settings.spell("delta_eps" if "delta_eps" in settings else "delta_sigma"))
+    with np.errstate(all="ignore"):
+        return inputs | {"deps": _plain(inputs["deps"] / found.factor)}, found
+
+
 def engine_inputs(settings: Settings, profile: Profile | None, parameters: Mapping[str, Any]) -> dict[str, Any]:
+    """With `deps` as for a shape that is 1 at the surface."""
     settings.require("frequency", "pump_depth")
     shape = shape_values(parameters, None if profile is None else profile.parameter_names)
     broadcast_shape({name: value for name, value in (settings | shape).items() if name != "material"})
@@ -25,7 +46,11 @@ def engine_inputs(settings: Settings, profile: Profile | None, parameters: Mappi
         "beta": incident * np.sin(settings.get("angle", 0.0)),
         **excitation(settings, profile, shape),
     }
-    return {name: np.asarray(value).item() if np.ndim(value) == 0 else value for name, value in inputs.items()}
+    return {name: _plain(value) for name, value in inputs.items()}
+
+
+def _plain(value: Any) -> Any:
+    return np.asarray(value).item() if np.ndim(value) == 0 else value
 
 
 def shape_values(parameters: Mapping[str, Any], known: tuple[str, ...] | None) -> dict[str, Any]:

@@ -8,6 +8,7 @@ import numpy as np
 import sympy as sp
 
 from symoptics._base.errors import InputError, quoted
+from symoptics._base.warning import warn
 from symoptics._lab.settings import DRUDE, EXCITATIONS, Settings
 from symoptics._lab.units import EPSILON_0, permittivity
 from symoptics._profiles import mappings
@@ -40,6 +41,11 @@ def surface_gain(profile: Profile | None, parameters: Mapping[str, Any]) -> Any:
     if profile is None:
         if others := parameters.keys() - SCALES.values():
             raise InputError(f"chi_F with the parameter {min(others)} needs the profile: pass profile=")
+        if not parameters:
+            warn(
+                "with no F_sat, F_TPA or profile, the surface photoconductivity is taken as chi_F*F, which ignores an "
+                "f_sat or f_tpa given later; give those here, or pass profile='exponential' if that is meant"
+            )
         return numeric(_general_gain())({"f_sat": 0, "f_tpa": 0, **parameters})
     return numeric(require_gain(profile))(parameters)
 

@@ -8,9 +8,11 @@ from typing import Any
 import numpy as np
 
 from symoptics._base.errors import InputError
-from symoptics._lab.convert import engine_inputs, shape_values
+from symoptics._lab.convert import experiment, shape_values
+from symoptics._lab.excitation import SCALES
 from symoptics._lab.notation import MAX_POINTS, split
 from symoptics._lab.settings import KINDS, Settings, with_preset
+from symoptics._lab.surface import Surface
 from symoptics._lab.table import Column
 from symoptics._profiles.profile import Profile
 
@@ -27,6 +29,7 @@ class Sweep:
     """The number of values on each axis."""
     record: dict[str, str]
     """The settings as text, with those of the preset."""
+    surface: Surface
 
 
 def make_sweep(
@@ -47,13 +50,17 @@ def make_sweep(
         home[name] = home[name][order]
         numbers, unit = split(name, text)
         axes.append(Column(f"set_{name}" if home is shape else name, numbers[order], unit))
-    inputs = engine_inputs(settings, profile, shape)
+    if not profile.built_in:  # its surface value needs them
+        scaled = {ratio: None for scale, ratio in SCALES.items() if settings.keys() & {scale, "F_gamma"}}
+        require_parameters(profile, shape | scaled)
+    inputs, surface = experiment(settings, profile, shape)
     if "deps" not in inputs:
         choices = ", ".join(map(spell, ("delta_sigma", "delta_eps", "chi_F")))
         raise InputError(f"missing the excitation: give one of {choices}")
     require_parameters(profile, inputs)
     record = {name: str(typed[name]) for name in ("preset", *KINDS, "material") if name in typed}
-    return Sweep(inputs, settings["frequency"], tuple(axes), sizes, record | recorded(parameters))
+    record |= {"delta_sigma_meaning": surface.note} if surface.note else {}
+    return Sweep(inputs, settings["frequency"], tuple(axes), sizes, record | recorded(parameters), surface)
 
 
 def require_parameters(profile: Profile, values: Mapping[str, Any]) -> None:

@@ -18,6 +18,7 @@ from symoptics._inversion.roots import Array
 from symoptics._lab.excitation import SCALES
 from symoptics._lab.notation import split
 from symoptics._lab.settings import checked
+from symoptics._lab.surface import warn_if_buried
 from symoptics._lab.sweep import require_parameters
 from symoptics._lab.table import Column, Table, readable
 from symoptics._measured.scales import fluence_ratios
@@ -99,6 +100,8 @@ def make_models(
 def compare(measurement: Measurement, models: Sequence[Model]) -> Comparison:
     inversions = [invert_measurement(model.derivation._forward, measurement, model.parameters) for model in models]
     warn_if_conjugated(models[0].derivation._forward, measurement, models[0].parameters)
+    buried = {model.label: found._note for model, found in zip(models, inversions, strict=True) if found._note}
+    warn_if_buried("; and ".join(dict.fromkeys(buried.values())), f"delta_sigma of {'; '.join(buried)}")
     for model, inversion in zip(models, inversions, strict=True):
         if summary := flag_summary(inversion):
             warn(f"{model.label}: {summary}")
@@ -124,10 +127,12 @@ def render_comparison(comparison: Comparison, record: Mapping[str, str], format_
     if measurement.fluence is not None:
         columns.insert(len(columns) if stored else 0, Column("fluence", measurement.fluence, "mJ/cm^2"))
     models = {f"model_{number}": label for number, label in enumerate(comparison.labels, 1)}
-    table = Table({**models, **record, **measurement._record}, columns)
+    notes = {f"delta_sigma_meaning_{i}": found._note for i, found in enumerate(comparison.inversions, 1) if found._note}
+    table = Table({**models, **notes, **record, **measurement._record}, columns)
     if stored:
         return table.render(format_name)
     lines = _summary(comparison)
+    lines += [f"delta_sigma of model {name.rpartition('_')[2]} is {note}" for name, note in notes.items()]
     return table.latex(lines) if format_name == "latex" else "\n".join([table.text(), *lines])
 
 

@@ -108,3 +108,18 @@ def test_bad_input_gets_one_line_and_writes_nothing(evaluate, words, message):
     out, err = evaluate(*words, "-o", "out.txt", status=2)
     assert (out, err.count("\n"), list(Path().iterdir())) == ("", 1, [])
     assert message in err
+
+
+def test_delta_sigma_is_the_surface_value_of_a_typed_shape(evaluate):
+    named, typed = (
+        json.loads(evaluate(name, *K3C60[1:], "--format", "json")[0])["columns"]
+        for name in ("saturable", "u/(1+f_sat*u)")
+    )
+    for name in ("r_re", "r_im", "delta_sigma_re (S/cm)"):
+        assert typed[name] == pytest.approx(named[name], rel=1e-11)
+
+
+def test_the_settings_say_when_a_layer_is_buried(evaluate):
+    out, err = evaluate("u*(1-u)", "--preset", "K3C60", "--format", "json")
+    assert "as typed" in json.loads(out)["settings"]["delta_sigma_meaning"]
+    assert err.count("as typed") == 1

@@ -38,7 +38,7 @@ def test_an_index_is_squared_and_no_excitation_gives_no_deps():
 @pytest.mark.parametrize(
     ("scales", "gain"),
     [
-        ({}, 1),
+        ({"profile": "exponential"}, 1),
         ({"F_sat": "1 mJ/cm^2"}, 1 / 4),  # Eq. (5)
         ({"F_TPA": "6 mJ/cm^2"}, 1.5),  # Eq. (10)
         ({"F_TPA": "-6 mJ/cm^2"}, 0.5),
@@ -123,3 +123,36 @@ def test_keywords_override_a_preset_even_in_another_form():
 def test_refusals(changes, cause):
     with pytest.raises(so.SymopticsError, match=cause):
         so.from_lab(**{"preset": "K3C60", **changes})
+
+
+@pytest.mark.parametrize("excitation", [{"delta_sigma": "3+4j S/cm"}, {"delta_eps": 2j}])
+@pytest.mark.parametrize(
+    ("shape", "at_surface"), [("u/(1+g*u)", [1 / 5, 1 / 2]), ("g*u*(1-u)/x", [4, 1]), ("-2j*u/(1+g*(1-u))", [-2j] * 2)]
+)
+def test_the_excitation_is_the_surface_value_of_any_shape(excitation, shape, at_surface):
+    inputs = so.from_lab(**PROBE, **excitation, eps=4, profile=shape, parameters={"g": [4, 1]})
+    assert inputs["deps"] * np.array(at_surface) == pytest.approx(so.from_lab(**PROBE, **excitation, eps=4)["deps"])
+
+
+def test_parameters_are_needed_only_if_the_surface_value_depends_on_them():
+    assert so.from_lab(**PROBE, eps=4, delta_eps=2, profile="(1+g)*u/(1+g*u)")["deps"] == 2
+    with pytest.raises(so.SymopticsError, match="needs g: give it in parameters="):
+        so.from_lab(**PROBE, eps=4, delta_eps=2, profile="u/(1+g*u)")
+
+
+@pytest.mark.parametrize("shape", ["x*u", "exp(-(x-4)**2)", "exp(-((x-5)/0.05)**2)"])
+def test_a_buried_layer_takes_the_coefficient_and_says_so(shape):
+    with pytest.warns(so.SymopticsWarning, match="coefficient of the shape as typed") as caught:
+        assert so.from_lab(**PROBE, eps=4, delta_eps=2, profile=shape)["deps"] == 2
+    assert len(caught) == 1
+
+
+def test_a_susceptibility_with_no_known_saturation_warns():
+    with pytest.warns(so.SymopticsWarning, match="ignores an f_sat"):
+        so.from_lab(**PROBE, eps=4, chi_F="1 S cm/mJ", F="3 mJ/cm^2")
+
+
+@pytest.mark.parametrize("medium", [{"index": "3-4j"}, {"eps": 9 - 1j}, {"sigma": "-5 S/cm", "eps_background": 4}])
+def test_a_medium_in_the_other_time_convention_warns(medium):
+    with pytest.warns(so.SymopticsWarning, match="time convention"):
+        so.from_lab(**PROBE, **medium)

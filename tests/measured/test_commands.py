@@ -147,3 +147,18 @@ def test_bad_input_gets_one_line_and_changes_no_file(say, words, message):
     assert (out, err.count("\n")) == ("", 1)
     assert message in err
     assert {path: path.read_bytes() for path in Path().glob("*.*")} == before
+
+
+def test_a_constant_factor_in_the_shape_leaves_the_surface_value_alone(say):
+    table = rows(say(*INVERT, "--profile", "u/(1+f_sat*u)", "--set", "f_sat=10", "--format", "csv")[0])
+    assert values(table, "delta_sigma_2") == pytest.approx(values(table), rel=1e-8)
+    for row in table:
+        assert float(row["deps_2_re"]) == pytest.approx(11 * float(row["deps_re"]))
+        bars = [float(row[f"delta_sigma_uncertainty{suffix} (S/cm)"]) for suffix in ("", "_2")]
+        assert bars[1] == pytest.approx(bars[0])
+
+
+def test_invert_says_when_a_layer_is_buried(say):
+    out, err = say("invert", "spectrum.csv", *SAMPLE, "--profile", "u*(1-u)", "--format", "csv")
+    assert "# delta_sigma_meaning_1: the coefficient of the shape as typed" in out
+    assert err.count("as typed") == 1
