@@ -84,6 +84,9 @@ def _readings(text: str) -> Iterator[Any]:
 
 
 def _conversion(one: Any, kind: Kind) -> Conversion | None:
+    # A conversion is a scale factor, which a logarithmic unit (dB, Np, dBm) or one with an offset does not have.
+    if any(type(one)(0.0, name).to_root_units().magnitude for name, _ in one.unit_items()):
+        return None
     # Pint takes the radian for a pure number, which would confuse rad/s with Hz.
     radians = dict(one.to_root_units().unit_items()).get("radian", 0)
     for target, convert in kind.conversions.items():

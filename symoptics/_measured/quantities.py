@@ -12,6 +12,8 @@ from symoptics._measured.headings import MEASUREMENTS, NAMES
 from symoptics._measured.sheet import Sheet
 
 _KINDS = {"frequency": units.FREQUENCY, "fluence": units.FLUENCE, "sigma": units.CONDUCTIVITY}
+_NEPERS = {"db": np.log(10) / 20, "np": 1.0}
+"""The logarithmic units of an amplitude."""
 _FORMS = (("_re", "_im"), ("_amplitude", "_phase"), ("",))
 
 
@@ -88,11 +90,18 @@ def _combined(sheet: Sheet, stem: str, numbers: dict[int, NDArray[Any]]) -> NDAr
         if whole and stem in MEASUREMENTS and values.dtype.kind != "c":
             raise InputError(f"{sheet.source}: {stem} is complex; give {stem}_re and {stem}_im, or amplitude and phase")
         if not whole and values.dtype.kind == "c":
-            raise InputError(f"{sheet.where(int(np.argmax(values.imag != 0)))}: {item.spelling} must be real")
+            # MATLAB writes every column of a complex matrix as complex.
+            for row in np.flatnonzero(abs(values.imag) > 0)[:1]:
+                raise InputError(f"{sheet.where(int(row))}: {item.spelling} must be real")
+            values = values.real
+        unit = item.unit
+        if stem in MEASUREMENTS and item.name == f"{stem}_amplitude" and unit.lower() in _NEPERS:
+            with np.errstate(over="ignore"):
+                values, unit = np.exp(values * _NEPERS[unit.lower()]), ""
         if (stem in ("fluence", "uncertainty") or str(item.name).endswith("_amplitude")) and (values < 0).any():
             raise InputError(f"{sheet.where(int(np.argmax(values < 0)))}: {item.spelling} must not be negative")
         kind = units.ANGLE if str(item.name).endswith("_phase") else _KINDS.get(stem, units.NUMBER)
-        parts.append(units.to_si(f"{sheet.source}: the column {item.spelling}", (values, item.unit), kind))
+        parts.append(units.to_si(f"{sheet.source}: the column {item.spelling}", (values, unit), kind))
     with np.errstate(all="ignore"):
         if len(parts) == 2:
             parts = [parts[0] * np.exp(1j * parts[1]) if kind is units.ANGLE else parts[0] + 1j * parts[1]]

@@ -95,6 +95,7 @@ def read_sheet(path: str | os.PathLike[str], columns: str | Sequence[str] | None
     for n, line in body[:start] if header else ():
         if re.match(r'\s*"?[+-]?[.,]?\d', line) and not re.match(r"\s*1/", line):
             raise InputError(f"{source}, line {n}: expected a row of numbers, not {quoted(line)}")
+    _require_one_header(source, lines, body[start][0], body[-1][0], header or headings)
     rows = _rows(source, body[start:], separator, len(headings), lines[at][1] if header else "")
     return Sheet(source, headings, [list(column) for column in zip(*rows.values(), strict=True)], list(rows))
 
@@ -129,6 +130,25 @@ def _find_header(lines: list[Line]) -> tuple[int, list[Heading]]:
     if any(count_numbers(cells(line, s)) >= max(len(found), 3) for line in earlier for s in SEPARATORS):
         return -1, []
     return position, found
+
+
+def _require_one_header(source: str, lines: list[Line], first: int, last: int, header: list[Heading]) -> None:
+    """A comment among the rows may repeat the header, but not change it."""
+    for n, line in lines:
+        if not first < n < last or (comment := comment_text(line)) is None:
+            continue
+        found = _headings(comment)
+        if _known(found) < 2 or not (len(found) == len(header) or 2 * _known(found) > len(found) > 2):
+            continue
+        if not any(item.name not in (None, "frequency", "fluence") for item in found):
+            continue
+        if len(found) != len(header) or any(
+            new.name != old.name or (new.unit and new.unit != old.unit) for new, old in zip(found, header, strict=True)
+        ):
+            raise InputError(
+                f"{source}, line {n}: a second header gives other columns than the first, {quoted(line)}; "
+                "save each block as a file of its own"
+            )
 
 
 def _no_header(source: str, lines: list[Line]) -> InputError:

@@ -100,3 +100,24 @@ def test_quantities_of_a_foreign_registry_even_with_a_context():
         assert to_si("probe", value, FREQUENCY) == pytest.approx(expected, rel=1e-14)
     with pytest.raises(SymopticsError, match="must be a length"):
         to_si("depth", 1 * registry.THz, LENGTH)
+
+
+@pytest.mark.parametrize(
+    ("unit", "kind"),
+    [
+        ("dB", NUMBER),
+        ("Np", NUMBER),
+        ("octave", NUMBER),
+        ("dB THz", FREQUENCY),
+        ("dBm s/m^2", FLUENCE),
+        ("degC/K", NUMBER),
+    ],
+)
+def test_a_unit_that_is_no_scale_factor_is_refused(unit, kind):
+    with pytest.raises(SymopticsError, match="not a unit of that"):
+        to_si("value", f"3 {unit}", kind)
+
+
+def test_a_logarithmic_pint_quantity_is_refused():
+    with pytest.raises(SymopticsError, match="not a unit of that"):
+        to_si("value", pint.UnitRegistry().Quantity(3, "dB"), NUMBER)

@@ -49,6 +49,15 @@ SAVED = {
     "a row of units": re.sub(r" \(.*?\)", "", HEADER) + "THz,S/cm,S/cm,,,\n" + BODY,
     "a repeated header": HEADER + ROWS[0] + HEADER + ROWS[1] + ROWS[2],
     "a column of text": "note," + HEADER + "".join("dry air," + row for row in ROWS),
+    "a repeated header in a comment": HEADER
+    + ROWS[0]
+    + "# "
+    + HEADER
+    + "# new frequency and fluence\n"
+    + "".join(ROWS[1:]),
+    "units after a slash": CLEAN.replace(" (THz)", "/THz").replace(" (S/cm)", " / (S/cm)"),
+    "parts as functions": re.sub(r"(sigma|r_ratio)_(re|im)", r"\2(\1)", CLEAN),
+    "MATLAB's complex matrix": HEADER + re.sub(r"(?=[,\n])", "+0i", BODY),
     "typographic minus": CLEAN.replace("-", "−"),
 }
 
@@ -74,6 +83,11 @@ def test_columns_stand_in_for_a_header(read):
         ("r_ratio_amplitude,r_ratio_phase (deg)", "0.5,90", "r"),
         ("r_ratio_abs,r_ratio_phase [rad]", f"0.5,{np.pi / 2}", "r"),
         ("r_ratio", "0+0.5i", "r"),
+        ("r_ratio_amplitude (dB),r_ratio_phase (deg)", "-6.0205999133,90", "r"),
+        ("t_ratio_amplitude (Np),t_ratio_phase (deg)", "-0.69314718056,90", "t"),
+        ("Re(dT/T),Im(dT/T)", "-1,0.5", "t"),
+        ("Im ΔR/R0 (%),Re[ΔR/R] (%)", "50,-100", "r"),
+        ("|t_ratio|,arg(t_ratio)/deg", "0.5,90", "t"),
     ],
 )
 def test_the_forms_of_the_measurement(read, headings, cells, measured):
@@ -119,6 +133,11 @@ def test_a_missing_value_keeps_its_row(read):
         (CLEAN.replace("0.002", "-0.002"), "line 3: uncertainty must not be negative"),
         (CLEAN.replace("sigma", "t_ratio").replace(" (S/cm)", ""), "--measured"),
         ("frequency (THz),r_ratio_abs,r_ratio_phase\n1,1,2\n", "phase needs a unit"),
+        (CLEAN + "# " + HEADER.replace("re,r_ratio_im", "im,r_ratio_re") + BODY, "line 5: a second header"),
+        (CLEAN + "% " + HEADER.replace("THz", "GHz") + BODY, "line 5: a second header"),
+        (CLEAN.replace("0.5,1200", "0.5+1i,1200"), "line 2: frequency must be real"),
+        (CLEAN.replace("uncertainty", "uncertainty (dB)"), "'dB' is not a unit"),
+        (CLEAN.replace("r_ratio_", "-dr_over_r_"), "no measurement"),
         (b"PK\x03\x04", "workbook"),
         (CLEAN + "1" * 20_000, "limit"),
     ],
