@@ -46,6 +46,7 @@ def command(
     from symoptics._measured.fitting import fit_series
 
     measurement = lab.measurement(file, options)
+    polarization = lab.polarization_for(measurement, polarization)
     derivation = derive(profile, polarization=polarization, absorption=absorption)
     typed = lab.assigned(assignments)
     parameters = lab.single_values(typed, derivation._profile)

@@ -51,6 +51,7 @@ def command(
     if F is not None and not scales:
         raise InputError("--fluence has no effect without --F-sat or --F-TPA")
     measurement = lab.measurement(file, options)
+    polarization = lab.polarization_for(measurement, polarization)
     # Built-in profiles may stand beside a response law, which --absorption is then meant for.
     laws = [name for name in profiles if name not in NAMES] or profiles
     derivations = [

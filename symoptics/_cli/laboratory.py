@@ -111,6 +111,12 @@ def measurement(file: Path, options: Mapping[str, Any]) -> "Measurement":
     return load(file, sample, columns, measured, convention, flag)
 
 
+def polarization_for(measurement: "Measurement", option: str) -> str:
+    """The option if it was typed; else what the file states; else the option's default."""
+    source = click.get_current_context().get_parameter_source("polarization")
+    return (measurement._polarization or option) if source is click.core.ParameterSource.DEFAULT else option
+
+
 def model_record(derivation: "Derivation") -> dict[str, str]:
     absorption = derivation._profile.absorption
     return {

@@ -35,7 +35,7 @@ def warn_if_conjugated(forward: Forward, measurement: Measurement, parameters: M
     eps, sigma = inputs["eps"], measurement._sigma
     sign = None
     if np.mean(eps.imag < -1e-3 * abs(eps)) > 0.5:
-        sign = "the equilibrium medium has gain"
+        sign = "the equilibrium medium has gain; given as an option or as n and k, it must be n + ik in any case"
     elif sigma is not None and _turning(measurement, sigma) < 0:
         sign = "the equilibrium conductivity turns clockwise with frequency"
     else:

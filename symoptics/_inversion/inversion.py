@@ -73,6 +73,12 @@ def flag_summary(result: Inversion) -> str:
 def require_measurement(forward: Forward, measurement: object, parameters: Mapping[str, Any]) -> None:
     if not isinstance(measurement, Measurement):
         raise InputError(f"expected the result of read_measurement, not {quoted(measurement)}")
+    # At normal incidence the ratios are the same for both.
+    if measurement._polarization not in (None, forward.polarization) and np.any(measurement.inputs["beta"]):
+        raise InputError(
+            f"the data state {measurement._polarization} polarization, but the profile is solved for "
+            f"{forward.polarization}; choose polarization {measurement._polarization}, or correct the file"
+        )
     for name in parameters.keys() - set(forward.profile.parameter_names):
         if name in (*measurement.inputs, *_DATA, "uncertainty", "frequency"):
             raise InputError(f"{name} comes from the measurement: give only shape parameters with it")

@@ -25,3 +25,5 @@ class Measurement:
     _record: dict[str, str] = field(repr=False)
     _series: list[slice] = field(repr=False)
     _sigma: NDArray[Any] | None = field(repr=False)
+    _polarization: str | None = field(repr=False)
+    """If the file states it."""

@@ -63,10 +63,12 @@ def fit(
 ) -> Fit:
     """Fit F_sat and F_TPA, as far as the profile has them, and a complex χ_F at each frequency.
 
-    `profile` is a derivation, or a name for s polarization. `measurement` comes from `read_measurement`, and has a
-    fluence column. Giving `F_sat` or `F_TPA`, as in "2 mJ/cm^2", holds it fixed. Other shape parameters must be given.
+    `profile` is a derivation, or a name for the polarization that the file states, and otherwise for s.
+    `measurement` comes from `read_measurement`, and has a fluence column.
+    Giving `F_sat` or `F_TPA`, as in "2 mJ/cm^2", holds it fixed. Other shape parameters must be given.
     """
-    derivation = profile if isinstance(profile, Derivation) else derive(profile)
+    stated = measurement._polarization if isinstance(measurement, Measurement) else None
+    derivation = profile if isinstance(profile, Derivation) else derive(profile, polarization=stated or "s")
     return fit_series(derivation, measurement, {"F_sat": F_sat, "F_TPA": F_TPA}, parameters)
 
 

@@ -6,9 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from symoptics._base.errors import InputError, nearest, quoted
-from symoptics._base.warning import warn
 from symoptics._lab import units
-from symoptics._measured.headings import MEASUREMENTS, NAMES
+from symoptics._measured.headings import MEASUREMENTS
 from symoptics._measured.sheet import Sheet
 
 _KINDS = {"frequency": units.FREQUENCY, "fluence": units.FLUENCE, "sigma": units.CONDUCTIVITY}
@@ -68,11 +67,6 @@ def quantities(sheet: Sheet, stems: list[str]) -> dict[str, NDArray[Any]]:
     places = {stem: found for stem in stems if (found := columns_of(sheet, stem))}
     if "frequency" not in places:
         raise InputError(f"{sheet.source} has no frequency column{_near(sheet, 'frequency')}")
-    for item in sheet.headings:
-        guess = None if item.name else nearest(item.spelling, NAMES, 0.85)
-        if guess in stems and guess not in places:
-            message = f"{sheet.source}: the column {quoted(item.spelling)} is ignored; did you mean {guess!r}?"
-            warn(message)
     wanted = [i for found in places.values() for i in found]
     numbers = dict(zip(wanted, sheet.numbers(wanted), strict=True))
     if "uncertainty" in places and not sheet.headings[places["uncertainty"][0]].unit:

@@ -14,6 +14,7 @@ from symoptics._inversion.measurement import Measurement
 from symoptics._lab.convert import engine_inputs
 from symoptics._lab.settings import WHOLE_MEDIA, Settings, single
 from symoptics._lab.units import MJ_PER_CM2, THZ
+from symoptics._measured.geometry import stated_geometry, warn_of_unused
 from symoptics._measured.quantities import has, measurement_in, quantities
 from symoptics._measured.sheet import Sheet, read_sheet, sheet_of_columns
 
@@ -39,6 +40,7 @@ def read_measurement(
     """Read a spectrum or a fluence series, for `Derivation.invert` and `fit`.
 
     `source` is a text file, or a mapping from its headings to arrays. The sample's keywords are those of `from_lab`.
+    An angle, `n1` or polarization that the file states is used, and a keyword that contradicts it is refused.
     `columns` names the columns of a file with no header. `measured` ("r" or "t") chooses if it has both.
     `time_convention` is "physics" for exp(−iωt), "engineering" for exp(+iωt), or "engineering-ratio" if only the
     measurement has exp(+iωt) and the equilibrium columns do not.
@@ -70,6 +72,8 @@ def load(
     sheet = read_sheet(source, columns) if from_file else sheet_of_columns(source)
     stem, medium = measurement_in(sheet, measured), _medium_columns(sheet, settings)
     found = quantities(sheet, ["frequency", "fluence", "uncertainty", stem, *([medium] if medium else [])])
+    stated = stated_geometry(sheet, settings, found["frequency"])
+    warn_of_unused(sheet, {"fluence", "uncertainty"} - found.keys())
     order, series = _arranged(found["frequency"], found.get("fluence", 0 * found["frequency"]))
     found = {name: values[order] for name, values in found.items()}
     # n and k are left alone: k is the positive extinction coefficient under both conventions.
@@ -78,6 +82,8 @@ def load(
     settings["frequency"] = np.where(found["frequency"] > 0, found["frequency"], np.nan)
     if medium:
         settings[medium] = found[medium]
+    for name in stated.keys() - {"polarization"}:
+        settings[name] = np.broadcast_to(stated[name][0], order.shape)[order]
     inputs = engine_inputs(settings, None, {})
     inputs["eps"] = np.broadcast_to(inputs["eps"], order.shape)
     record = {"file": Path(source).name} if from_file else {}
@@ -85,6 +91,7 @@ def load(
     record |= {} if columns is None else {"columns": columns if isinstance(columns, str) else ", ".join(columns)}
     record |= {"equilibrium_columns": "n, k" if medium == "index" else medium} if medium else {}
     record |= {name: str(value) for name, value in sample.items() if value is not None and name in settings}
+    record |= {name: text for name, (_, text) in stated.items() if name != "polarization"}
     return Measurement(
         _tidy(found["frequency"] / THZ),
         _tidy(found["fluence"] / MJ_PER_CM2) if "fluence" in found else None,
@@ -95,6 +102,7 @@ def load(
         record,
         series,
         found.get("sigma"),
+        stated["polarization"][0] if "polarization" in stated else None,
     )
 
 

@@ -31,6 +31,8 @@ class Sheet:
     columns: list[Any]
     """Arrays of numbers, or lists of cells: a column that is not used need not hold numbers."""
     lines: list[int] | None
+    remarks: Sequence[Line] = ()
+    """The comments and the title lines."""
 
     def where(self, row: int) -> str:
         return f"{self.source}, " + (f"row {row + 1}" if self.lines is None else f"line {self.lines[row]}")
@@ -64,8 +66,18 @@ def sheet_of_columns(table: Mapping[str, Any]) -> Sheet:
     shape = broadcast_shape(arrays) if arrays else (0,)
     if not 0 < np.prod(shape) <= MAX_ROWS:
         raise InputError(f"the table must have 1 to {MAX_ROWS} rows, under headings such as 'frequency (THz)'")
-    columns = [np.broadcast_to(arrays[name], shape).ravel() if name in arrays else None for name in given]
+    columns = [
+        np.broadcast_to(arrays[name], shape).ravel() if name in arrays else _other(given[name], shape) for name in given
+    ]
     return Sheet("the table", [heading(name) for name in given], columns, None)
+
+
+def _other(values: Any, shape: tuple[int, ...]) -> NDArray[Any] | None:
+    """A column that may hold anything; None unless it has one plain entry a row."""
+    try:
+        return None if hasattr(values, "magnitude") else np.broadcast_to(values, shape).ravel()
+    except (TypeError, ValueError):
+        return None
 
 
 def read_sheet(path: str | os.PathLike[str], columns: str | Sequence[str] | None) -> Sheet:
@@ -97,7 +109,8 @@ def read_sheet(path: str | os.PathLike[str], columns: str | Sequence[str] | None
             raise InputError(f"{source}, line {n}: expected a row of numbers, not {quoted(line)}")
     _require_one_header(source, lines, body[start][0], body[-1][0], header or headings)
     rows = _rows(source, body[start:], separator, len(headings), lines[at][1] if header else "")
-    return Sheet(source, headings, [list(column) for column in zip(*rows.values(), strict=True)], list(rows))
+    remarks = [(n, comment_text(line) or line) for n, line in lines if n not in rows]
+    return Sheet(source, headings, [list(column) for column in zip(*rows.values(), strict=True)], list(rows), remarks)
 
 
 def _headings(line: str) -> list[Heading]:

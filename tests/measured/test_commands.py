@@ -162,3 +162,14 @@ def test_invert_says_when_a_layer_is_buried(say):
     out, err = say("invert", "spectrum.csv", *SAMPLE, "--profile", "u*(1-u)", "--format", "csv")
     assert "# delta_sigma_meaning_1: the coefficient of the shape as typed" in out
     assert err.count("as typed") == 1
+
+
+@pytest.mark.parametrize("angle", ["45 deg", "20:60:3 deg"])
+def test_invert_takes_the_geometry_that_evaluate_wrote(say, angle):
+    probe = ["--frequency", "1:2:3 THz", "--angle", angle, "--n1", "1.2", "--polarization", "p"]
+    say("evaluate", "exponential", "--preset", "GaAs", *probe, "-o", "own.csv")
+    invert = ["invert", "own.csv", "--profile", "exponential", "--pump-depth", "410 nm", "--measured", "t"]
+    out, err = say(*invert, "--format", "csv")
+    assert values(rows(out)) == pytest.approx(21 + 22j)
+    assert ("# polarization: p\n" in out, "# n1: 1.2\n" in out, err) == (True, True, "")
+    assert "state p polarization" in say(*invert, "--polarization", "s", status=2)[1]

@@ -146,3 +146,53 @@ def test_a_missing_value_keeps_its_row(read):
 def test_a_doubtful_file_is_refused_with_its_cause(read, content, message):
     with pytest.raises(so.SymopticsError, match=message):
         read(content)
+
+
+def with_column(name, *cells):
+    return f"{name}," + HEADER + "".join(f"{cell},{row}" for cell, row in zip(cells, ROWS, strict=True))
+
+
+@pytest.mark.parametrize(
+    "content",
+    ["# angle: 30 deg\n" + CLEAN, "Angle of incidence (deg) = 30,,\n" + CLEAN, with_column("angle/deg", 30, 30, 30)],
+)
+def test_a_stated_angle_is_used_and_must_not_be_contradicted(read, content):
+    assert read("# n1: 3\n" + content).inputs["beta"] == pytest.approx(1.5)
+    assert read(content, eps_background=5, angle="0.5236 rad").inputs["beta"] == pytest.approx(0.5, rel=1e-4)
+    with pytest.raises(so.SymopticsError, match="'30 deg', which angle contradicts"):
+        read(content, eps_background=5, angle="0 deg")
+
+
+def test_each_row_keeps_its_angle_when_rows_are_sorted():
+    table = {"frequency (THz)": [2, 1], "aoi (deg)": [30, 0], "r_ratio": [1j, 1], "polarization": "TM"}
+    m = so.read_measurement(table, pump_depth="1 um", index=3)
+    assert m.inputs["beta"] == pytest.approx([0, 0.5])
+    with pytest.raises(so.SymopticsError, match="state p polarization"):
+        so.derive("exponential").invert(m)
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (with_column("angle (deg)", 1, 2, 3), "as a phase would"),
+        (with_column("polarization", "s", "p", "p"), "both s and p"),
+        ("# angle: 1 deg\n" + CLEAN + "# angle: 2 deg\n" + BODY, "line 6 .* line 1 contradicts"),
+    ],
+)
+def test_a_doubtful_geometry_is_refused(read, content, message):
+    with pytest.raises(so.SymopticsError, match=message):
+        read(content)
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (with_column("T (K)", 4, 4, 4).replace("uncertainty", "error"), "'t', 'error' are ignored.*'uncertainty'"),
+        ("# angle: see logbook\n" + CLEAN, "line 1 is ignored"),
+        ("# pump_depth: 2 um\n" + CLEAN, "pump_depth is used"),
+    ],
+)
+def test_what_is_left_unused_is_named_once(read, content, message):
+    with pytest.warns(so.SymopticsWarning, match=message) as caught:
+        read(content)
+    assert len(caught) == 1
