@@ -16,6 +16,7 @@ from symoptics._inversion.inversion import require_measurement
 from symoptics._inversion.measurement import Measurement
 from symoptics._inversion.roots import Array
 from symoptics._lab.excitation import SCALES, require_gain
+from symoptics._measured.grids import near_miss, shared_frequencies
 from symoptics._measured.projection import Problem
 from symoptics._measured.scales import fluence_ratios
 from symoptics._measured.search import search
@@ -49,7 +50,7 @@ class Fit:
     scatter: float
     """The standard deviation of each part of the ratio about the fit."""
     frequency: Array = field(repr=False)
-    """The distinct frequencies in THz, in rising order."""
+    """The distinct frequencies in THz, in rising order; of those that nearly coincide, the middle."""
     chi_F: Array = field(repr=False)
     """At each frequency, in (S/cm)/(mJ/cm²)."""
     chi_F_stderr: Array = field(repr=False)
@@ -96,7 +97,7 @@ def fit_series(
     shape, inputs = forward.flattened(given, {"ratio": measurement.ratio})
     if shape != measurement.ratio.shape:
         raise InputError("a shape parameter of a fit must be one number, or one number a row")
-    rows, used = _usable_rows(measurement, inputs, len(free))
+    rows, used, frequency = _usable_rows(measurement, inputs, len(free))
     inputs = {name: values[used] for name, values in inputs.items()}
     for row in np.flatnonzero(np.isnan(forward.evaluator.quietly({**inputs, "deps": 1e-6}).r))[:1]:
         forward.require_computable(inputs, row)
@@ -112,7 +113,6 @@ def fit_series(
         scale: Estimate(float(value), float(error), FLUENCE_UNIT, bool(error < VAGUE * value))
         for scale, value, error in zip(free, problem.fluences(best.coordinates), stderr, strict=True)
     }
-    frequency = np.unique(measurement.frequency[np.isfinite(measurement.frequency)])
     fitted = np.isin(frequency, problem.frequency)
     result = Fit(
         estimates.get("F_sat"),
@@ -131,28 +131,32 @@ def fit_series(
     return result
 
 
-def _usable_rows(measurement: Measurement, inputs: Mapping[str, Array], free: int) -> tuple[dict[str, Array], Array]:
+def _usable_rows(
+    measurement: Measurement, inputs: Mapping[str, Array], free: int
+) -> tuple[dict[str, Array], Array, Array]:
+    """The rows to fit, which they are, and the distinct frequencies of all rows."""
     count = len(measurement.ratio)
     if count > MAX_ROWS:
         raise InputError(f"a fit takes at most {MAX_ROWS} rows, not {count}")
     rows = {name: getattr(measurement, name) for name in ("frequency", "fluence", "ratio")}
     rows["uncertainty"] = np.ones(count) if measurement.uncertainty is None else measurement.uncertainty
+    shared = rows["shared"] = shared_frequencies(rows["frequency"], rows["fluence"])
     used = np.isfinite([*rows.values(), *inputs.values()]).all(axis=0)
     if (rows["uncertainty"][used] == 0).any():
         raise InputError("a fit needs uncertainties above zero; without the column, all rows count alike")
     pumped = used & (rows["fluence"] > 0)
-    used &= np.isin(rows["frequency"], rows["frequency"][pumped])
-    frequencies = len(set(rows["frequency"][pumped]))
-    repeats = len(set(zip(rows["frequency"][pumped], rows["fluence"][pumped], strict=True))) - frequencies
+    used &= np.isin(shared, shared[pumped])
+    frequencies = len(set(shared[pumped]))
+    repeats = len(set(zip(shared[pumped], rows["fluence"][pumped], strict=True))) - frequencies
     if 2 * repeats < free or 2 * (used.sum() - frequencies) <= free:
         raise InputError(
             "too few data to fit: chi_F is free at each frequency, so the same frequencies must be measured at "
-            "two or more fluences above zero"
+            f"two or more fluences above zero{near_miss(rows['frequency'][pumped], rows['fluence'][pumped])}"
         )
     if not used.all():
         message = f"{count - used.sum()} of {count} rows are left out of the fit, for lack of a value"
         warn(message)
-    return {name: values[used] for name, values in rows.items()}, used
+    return {name: values[used] for name, values in rows.items()}, used, np.unique(shared[np.isfinite(shared)])
 
 
 def _spread_out(values: Array, places: Array) -> Array:

@@ -40,7 +40,7 @@ class Trial:
 class Problem:
     """`rows` has the frequency in THz, the fluence in mJ/cm², the ratio and its uncertainty, all finite.
 
-    `inputs` holds each of the `free` shape parameters at its least value.
+    Rows with the same "shared" frequency have one χ_F. `inputs` holds each of the `free` shape parameters at its least value.
     """
 
     def __init__(
@@ -53,7 +53,7 @@ class Problem:
     ) -> None:
         self._forward, self._inputs, self._measured, self._free = forward, inputs, measured, free
         self._fluence, self._ratio, self._uncertainty = rows["fluence"], rows["ratio"], rows["uncertainty"]
-        self.frequency, self._group = np.unique(rows["frequency"], return_inverse=True)
+        self.frequency, self._group = np.unique(rows["shared"], return_inverse=True)
         self.highest = float(self._fluence.max())
         self._linear = permittivity(self._fluence * S_PER_CM, rows["frequency"] * THZ)
 

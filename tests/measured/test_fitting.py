@@ -4,6 +4,7 @@ from measured.synthetic import F_SAT, NOISE, SAMPLE, chi_F, noisy, table
 from scipy.optimize import least_squares
 
 import symoptics as so
+from symoptics._measured.grids import shared_frequencies
 
 THICK = {"pump_depth": "4 um", "eps_background": 4}
 
@@ -142,3 +143,21 @@ def test_bad_input(profile, change, held, message):
     columns = {name: values for name, values in (table(F_sat=F_SAT) | change).items() if values is not None}
     with pytest.raises(so.SymopticsError, match=message):
         fit(profile, columns, **held)
+
+
+def test_grids_that_differ_slightly_are_merged_and_others_are_named():
+    columns = table(count=4, F_sat=F_SAT)
+
+    def shifted(size):
+        return columns | {"frequency (THz)": columns["frequency (THz)"] * (1 + size * columns["fluence (mJ/cm^2)"])}
+
+    result = fit("saturable", shifted(1e-5))
+    assert result.frequency == pytest.approx(np.linspace(0.5, 2.4, 4), rel=1e-4)
+    assert result.F_sat.value == pytest.approx(F_SAT, rel=1e-3)
+    with pytest.raises(so.SymopticsError, match=r"0\.501 and 0\.5025 THz nearly match"):
+        fit("saturable", shifted(5e-3))
+
+
+def test_a_fine_grid_is_not_merged():
+    frequency = np.tile(300 + 1e-3 * np.arange(5), 2)
+    assert shared_frequencies(frequency, np.repeat([1.0, 2.0], 5)).tolist() == frequency.tolist()
