@@ -130,6 +130,7 @@ _WRITERS: dict[str, Callable[["Printer", Any, bool], Row]] = {
     "Sum": _ranging,
     "_Heun": _heun,
     "besselj": lambda printer, node, _: _applied(printer, glyph("J"), [node.args[1:]], node.args[0]),
+    "expint": lambda printer, node, _: _applied(printer, Glyph("E", "E"), [node.args[1:]], node.args[0]),
     "gamma": lambda printer, node, _: _applied(printer, glyph("Gamma"), [node.args]),
     "hyper": _hypergeometric,
     "polylog": lambda printer, node, _: _applied(printer, Glyph("Li", r"\mathrm{Li}"), [node.args[1:]], node.args[0]),

@@ -11,10 +11,11 @@ from symoptics._base.errors import InputError
 from symoptics._export.names import Scope
 from symoptics._kernel.writer import Function, as_complex, code, in_exponentials, is_real, real
 from symoptics._limits.branch import RootNear
+from symoptics._special.lossy import Lossy
 from symoptics._symbolic.root import WaveRoot
 
 ROUNDOFF = real("ROUNDOFF")
-_FUNCTIONS = (sp.exp, sp.log, sp.erf, sp.erfc, expm1, log1p, sp.gamma, WaveRoot, RootNear, HyperbolicFunction)
+_FUNCTIONS = (sp.exp, sp.log, sp.erf, sp.erfc, expm1, log1p, sp.gamma, WaveRoot, RootNear, Lossy, HyperbolicFunction)
 _TITLES = {
     "hyper": "the hypergeometric function",
     "polylog": "the polylogarithm",

@@ -20,6 +20,7 @@ from symoptics._kernel.specialise import Functions, specialise
 from symoptics._kernel.writer import Function, as_complex, code, real
 from symoptics._limits.cascade import Cascade
 from symoptics._limits.expansion import DEPARTURE, Expansion
+from symoptics._special.lossy import Lossy
 from symoptics._symbolic.symbols import MODEL, beta, deps, eps, eta, eta1, kappa, n1
 
 MAX_INTEGRALS = 150
@@ -46,7 +47,7 @@ def limiting_subject(expansion: Expansion) -> Subject:
         summary=f"the limit {expansion.regime}, to {count} term{'s' * (count > 1)}, of {profile_phrase(profile)}",
         method=_method(expansion),
         error="the estimated relative distance of Sigma from the exact one: the size of the next two orders, plus "
-        "rounding. It is infinite where they have no value",
+        "rounding. It is infinite where they have no value, or cannot be trusted",
         has_t_far="t_far" in expansion.from_departure,
         statuses=statuses(source) | {SINGULAR_FORM: "the form is singular or overflows, or a depth integral diverges"},
         command=(*profile_words(profile, expansion.polarization), "--limit", expansion.regime, "--terms", str(count)),
@@ -72,6 +73,8 @@ def _method(expansion: Expansion) -> str:
     )
     if "Root" in shown + holds:
         holds += "\nWaveRoot is the root described above. RootNear(z, g) is the root of z that is nearer to g.\n"
+    if "Lossy" in shown:
+        holds += "\nLossy(eps) is eps + i0, the limit of small loss.\n"
     return (
         f"This is an approximation, and the function does not test whether it applies: look at `error`. {shown}"
         f"It holds if\n\n{holds}{quadrature if expansion.cascade else ''}"
@@ -163,6 +166,8 @@ class _Solver:
         sizes = [f"modulus({formulas.define(term, 'omitted')[0]})" for term in expansion.omitted]
         share = f"omitted_share({' + '.join(sizes)}, {phi})" if sizes else "inf"
         add("steps = 0", f"error = {phi_error} + {share}")
+        for medium in expansion.must_be_passive:
+            add(f"error = inf if {formulas.define(medium, 'medium')[0]}.imag < 0.0 else error")
         add(f"return SUCCESS, steps, {Sigma}, {r}, {t}, t_far, {Phi}, error")
         return self._function.source
 
@@ -179,6 +184,7 @@ class _Solver:
             add("eps = complex(eps.real, 1e-40 * abs(eps.real)) if eps.imag == 0.0 else eps")
         known |= {symbol: (real(symbol.name), sp.S.Zero) for symbol in (kappa, n1, beta)}
         known |= {eps: (eps, sp.S.Zero), deps: (deps, sp.S.Zero), eta: (eta, 2 * ROUNDOFF)}
+        known[Lossy(eps)] = known[eps]
         known[eta1] = (real("eta1"), 2 * ROUNDOFF)
         if self.cascade.links:
             sizes = {"known": len(self.cascade.inputs) + 1} | dict.fromkeys(("kernels", "sums", "errors"), "LINKS")
@@ -212,6 +218,11 @@ class _Solver:
         values = {name: formulas.known.get(name, (sp.S.Zero,))[0] for name in self.cascade.inputs}
         lines = [f"known[{place}] = {as_complex(value)}" for place, value in enumerate(values.values())]
         lines += [f"kernels[{j}] = {as_complex(self.cascade.links[j].kernel.xreplace(values))}" for j in range(count)]
+        # One that is not needed is left out, since a pole near its path would stop the others too.
+        inner = set().union(*(link.integrand.free_symbols for link in self.cascade.links[:count]))
+        for name, (value, error) in closed.items():
+            if self.cascade.links[j := self._places[name]].function not in inner:
+                lines += [f"kernels[{j}] = missing if is_sound({value}, {code(error)}) else kernels[{j}]"]
         lines += [
             f"depth_integrals(shape, known, kernels, {count}, {'NODES' if precise else 'ROUGH_NODES'}, sums, errors)"
         ]

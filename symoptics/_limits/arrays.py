@@ -23,8 +23,9 @@ from symoptics._limits import precise
 from symoptics._limits.domain import faults
 from symoptics._limits.expansion import DEPARTURE, Expansion
 from symoptics._limits.panels import Array
-from symoptics._limits.quadrature import FULL, ROUGH, integrate
+from symoptics._limits.quadrature import FULL, ROUGH, Value, integrate
 from symoptics._limits.rounding import ROUNDING, Number, in_floating_point, number
+from symoptics._special.lossy import Lossy
 from symoptics._symbolic.symbols import beta, eps, eta, eta1, kappa, n1
 
 _CHUNK = 32768
@@ -127,7 +128,7 @@ def _known(expansion: Expansion, inputs: Mapping[sp.Symbol, Array]) -> dict[sp.E
     known[eta] = Number(wave_root(medium - inputs[beta] ** 2), ROUNDING)
     known[eta1] = Number(np.sqrt((inputs[n1] - inputs[beta]) * (inputs[n1] + inputs[beta])), ROUNDING)
     if expansion.polarization == "p" and expansion.cascade is not None:  # a zero of ε is the limit of small loss
-        known[eps] = Number(np.where(medium.imag == 0, medium + 1e-40j * np.abs(medium), medium))
+        known[eps] = Number(Lossy._imp_(medium))
     return known
 
 
@@ -161,7 +162,16 @@ def _omitted(expansion: Expansion, known: dict[sp.Expr, Number], Sigma: Array) -
     _define(expansion, expansion.omitted, known, ROUGH)
     size = sum(np.abs(number(term, known).value) for term in expansion.omitted)
     ratio = np.where(size == 0, 0, size / np.abs(number(expansion.denominator, known).value * Sigma))
-    return np.where(np.isnan(ratio), np.inf, ratio)
+    blind = np.isnan(ratio)
+    for medium in expansion.must_be_passive:
+        blind = blind | (np.imag(number(medium, known).value) < 0)
+    return np.where(blind, np.inf, ratio)
+
+
+def _is_blurred(integral: Value) -> bool:
+    """Whether the bound on its error, which compounds with nesting, makes an integral that converges look divergent."""
+    bound = _DIVERGENT * integral.scale
+    return bool(np.any((integral.error > bound) & (integral.remote < 1e-2 * bound)))
 
 
 def _define(expansion: Expansion, formulas: tuple[sp.Expr, ...], known: dict[sp.Expr, Number], digits: int) -> None:
@@ -188,6 +198,8 @@ def _define(expansion: Expansion, formulas: tuple[sp.Expr, ...], known: dict[sp.
             np.broadcast_arrays(*needs.values(), *(np.zeros(a.shape, bool) for a in inputs.values())), axis=0
         )
         found = integrate(part, _taken(inputs, where), digits)
+        if digits == ROUGH and any(map(_is_blurred, found.values())):
+            found = integrate(part, _taken(inputs, where), 2 * ROUGH)
         for name in needs:
             value, error = (
                 np.array(np.broadcast_to(field, where.shape)) for field in (known[name].value + 0j, known[name].error)

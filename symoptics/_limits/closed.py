@@ -3,6 +3,7 @@
 They cover sums of xʲ·exp(−μx), and rational functions of y = exp(−rate·x) by partial fractions. The latter give
 ₂F₁, or for ν = 0 logarithms and polylogarithms. Every pole is written as 1 + p·y, which runs straight from 1 as y
 goes from 0 to 1; so the principal branches are right for any complex p that leaves the pole outside the medium.
+The rules for other shapes are in `tails`.
 """
 
 import math
@@ -11,15 +12,12 @@ from collections.abc import Callable
 import sympy as sp
 
 from symoptics._limits.polynomial import ONE, Monomial, Polynomial, TooLarge
+from symoptics._limits.tails import NoClosedForm, Tails, placeholder
 from symoptics._limits.tidy import MAX_FACTORED, common_factor, factored, shortest
 from symoptics._profiles.rational import rational_shape, y
 from symoptics._symbolic.symbols import u, x
 
 _MAX_PARTS = 400
-
-
-class NoClosedForm(Exception):
-    pass
 
 
 class Integrator:
@@ -29,6 +27,7 @@ class Integrator:
         self._rate: sp.Expr = rate
         self._define = define
         self.rates: dict[sp.Expr, sp.Expr] = {} if rate is None else {y: rate}
+        self.tails = Tails(self.rates)
         self._poles: dict[sp.Expr, sp.Expr] = {}
         """1/(1 + p·y), and its p."""
         self._special: dict[sp.Expr, tuple[sp.Expr, int, sp.Expr]] = {}
@@ -57,21 +56,26 @@ class Integrator:
         return result
 
     def is_elementary(self, function: Polynomial) -> bool:
-        return all(self._special[atom][1:] == (1, 0) for atom in function.atoms() if atom in self._special)
+        return all(
+            self._special[atom][1:] == (1, 0) if atom in self._special else self.tails.is_elementary(atom)
+            for atom in function.atoms()
+        )
 
     def is_exponential(self, function: Polynomial) -> bool:
-        return not any(atom in self._special or atom in self._poles for atom in function.atoms())
+        return not any(atom in self._special or atom in self._poles or atom in self.tails for atom in function.atoms())
 
     def expression(self, function: Polynomial, depth: sp.Expr) -> sp.Expr:
         """Each special function appears once, with a factored coefficient."""
         values = {atom: sp.exp(-rate * depth) for atom, rate in self.rates.items()} | {x: depth}
         values |= {atom: 1 / (1 + p * y) for atom, p in self._poles.items()}
+        fractions = {atom: values[atom] for atom in self._poles} | {a: 1 / v for a, v in self.tails.lines.items()}
+        groups = function.grouped(lambda atom: atom in self._special or (atom in self.tails and atom not in fractions))
         parts = []
-        for special, coefficient in function.grouped(self._special.__contains__).items():
-            plain = coefficient.expression().xreplace({a: v for a, v in values.items() if a in self._poles})
+        for special, coefficient in groups.items():
+            plain = coefficient.expression().xreplace(fractions)
             plain = (plain.xreplace(values) if depth == 0 else plain).xreplace(self._constants)
             plain = factored(plain) if len(coefficient.terms) <= MAX_FACTORED else plain
-            parts.append(plain.xreplace(values) * sp.Mul(*(self._written(a, values.get(y)) ** n for a, n in special)))
+            parts.append(plain.xreplace(values) * sp.Mul(*(self._written(a, values) ** n for a, n in special)))
         return common_factor(parts)
 
     def slope(self, atom: sp.Expr) -> Polynomial:
@@ -80,6 +84,8 @@ class Integrator:
             return Polynomial.of(-self.rates[atom]) * Polynomial.atom(atom)
         if atom in self._poles:
             return Polynomial.of(self._rate * self._poles[atom] * y * atom**2)
+        if atom in self.tails:
+            return self.tails.slope(atom)
         if atom not in self._special:
             return ONE if atom == x else Polynomial()
         p, n, kernel = self._special[atom]
@@ -90,6 +96,7 @@ class Integrator:
     def at_generic_point(self, function: Polynomial) -> sp.Expr:
         """The exact value at rational values of the placeholders, which is zero only for a function that is."""
         poles = {atom: 1 / (1 + p * y) for atom, p in self._poles.items()}
+        poles |= {atom: 1 / line for atom, line in self.tails.lines.items()}
         atoms = {atom: atom.xreplace(poles) for atom in function.atoms()}
         symbols = sorted(sp.Tuple(*atoms.values()).free_symbols, key=sp.default_sort_key)
         point = {symbol: sp.Rational(1009 + 62 * k * k, 733 + 37 * k) for k, symbol in enumerate(symbols)}
@@ -97,16 +104,16 @@ class Integrator:
         return sp.cancel(function.replaced(values).expression())
 
     def _varies(self, atom: sp.Expr) -> bool:
-        return atom == x or atom in self.rates or atom in self._poles or atom in self._special
+        return atom == x or atom in self.rates or atom in self._poles or atom in self._special or atom in self.tails
 
     def _constant(self, value: sp.Expr) -> Polynomial:
-        return Polynomial.of(value if value.is_Atom else _placeholder(self._constants, value))
+        return Polynomial.of(value if value.is_Atom else placeholder(self._constants, value))
 
     def _pole(self, p: sp.Expr) -> sp.Expr:
-        return _placeholder(self._poles, p)
+        return placeholder(self._poles, p)
 
     def _function(self, p: sp.Expr, n: int, kernel: sp.Expr) -> sp.Expr:
-        return _placeholder(self._special, (p, n, kernel))
+        return placeholder(self._special, (p, n, kernel))
 
     def _exponentials(self, node: sp.Expr) -> Polynomial:
         if node == x:
@@ -121,10 +128,10 @@ class Integrator:
         if isinstance(base, sp.exp):
             base, exponent = sp.E, base.args[0] * exponent
         if base == sp.E and not (rate := -exponent.diff(x)).has(x):
-            return self._constant(sp.exp(exponent.subs(x, 0))) * Polynomial.atom(_placeholder(self.rates, rate))
+            return self._constant(sp.exp(exponent.subs(x, 0))) * Polynomial.atom(placeholder(self.rates, rate))
         if exponent.is_Integer and exponent > 1:
             return self._exponentials(base) ** int(exponent)
-        raise NoClosedForm
+        return self.tails.read(node)
 
     def _reciprocal(self, factor: sp.Expr) -> Polynomial:
         if factor not in self._factors:
@@ -143,6 +150,8 @@ class Integrator:
 
     def _integral(self, monomial: Monomial, kernel: sp.Expr) -> Polynomial:
         powers = dict(monomial)
+        if any(atom in self.tails for atom in powers):
+            return self.tails.integral(monomial, kernel, self.integrate)
         if any(atom in self._special for atom in powers):
             (atom, count), *others = monomial
             if others or count != 1 or kernel != 0 or self._special[atom][2] != 0:
@@ -191,9 +200,11 @@ class Integrator:
             self._fractions[monomial] = self._partial_fractions(rest * Polynomial.of(pair))
         return self._fractions[monomial]
 
-    def _written(self, atom: sp.Expr, place: sp.Expr) -> sp.Expr:
+    def _written(self, atom: sp.Expr, values: dict[sp.Expr, sp.Expr]) -> sp.Expr:
+        if atom in self.tails:
+            return self.tails.formula(atom).xreplace(values)
         p, n, kernel = self._special[atom]
-        p = p.xreplace(self._constants)
+        p, place = p.xreplace(self._constants), values[y]
         if kernel != 0:
             order = 1 - kernel / self._rate
             return place * sp.hyper((n, order), (order + 1,), -p * place) / (self._rate - kernel)
@@ -210,11 +221,3 @@ def _either_root(square: sp.Expr) -> sp.Expr:
     parts = [part.as_base_exp() for part in sp.Mul.make_args(factored(square))]
     outside = sp.Mul(*(base ** (count // 2) for base, count in parts if count.is_Integer and base.is_Add))
     return outside * sp.sqrt(factored(square) / outside**2)
-
-
-def _placeholder(table: dict, value: object) -> sp.Expr:
-    for atom, known in table.items():
-        if known == value:
-            return atom
-    table[atom := sp.Dummy()] = value
-    return atom

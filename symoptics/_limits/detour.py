@@ -21,6 +21,9 @@ class Detour(NamedTuple):
     def corners(self) -> Array:
         return self.centre + self.height * np.array([-1, 0, 1])
 
+    def overlaps(self, other: "Detour") -> bool:
+        return abs(self.centre - other.centre) < abs(self.height) + abs(other.height)
+
     def offset(self, depths: Array) -> Array:
         return np.sign(self.height) * np.fmax(abs(self.height) - np.abs(depths - self.centre), 0)
 

@@ -55,6 +55,8 @@ class Expansion:
     """The named depth integrals as a triangular system. Unlike their closed forms, it has no removable singularity."""
     stable_first: sp.Expr | None = None
     """The first term without a subtraction, where it has one."""
+    must_be_passive: tuple[sp.Expr, ...] = ()
+    """Permittivities. With gain in one of them a wave can return from depth, which the omitted orders miss."""
 
     @property
     def regime(self) -> str:

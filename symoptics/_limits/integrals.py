@@ -3,19 +3,22 @@
 import math
 from contextlib import suppress
 from fractions import Fraction
+from functools import cached_property
 
 import numpy as np
 import sympy as sp
 
 from symoptics._limits.cascade import Cascade, Link, in_depth
-from symoptics._limits.closed import Integrator, NoClosedForm
-from symoptics._limits.expansion import Names
+from symoptics._limits.closed import Integrator
+from symoptics._limits.expansion import Condition, Names
 from symoptics._limits.polynomial import Polynomial, TooLarge
 from symoptics._limits.quadrature import integrate
 from symoptics._limits.series import Irregular
+from symoptics._limits.tails import NoClosedForm
 from symoptics._limits.tidy import common_factor
 from symoptics._limits.unevaluated import DepthIntegral
 from symoptics._profiles.profile import Profile
+from symoptics._special.lossy import Lossy
 from symoptics._symbolic.steps import Step, equation
 from symoptics._symbolic.symbols import deps, eps, x
 
@@ -33,8 +36,10 @@ class Integrals:
         rate = None if profile.rational is None else profile.rational.rate
         self.decay_rate = sp.S.Zero if rate is None else rate
         """The shape is known to decay at least this fast."""
-        self._integrator = Integrator(rate, lambda value: names.define(self._numbered("p"), value))
+        self._integrator = Integrator(rate, lambda value: names.define(self._numbered("p"), self._with_loss(value)))
         self._sources: dict[sp.Symbol, sp.Expr] = {}
+        self._shapes: dict[sp.Symbol, Polynomial] = {}
+        """For a source that is shape/ε, the shape."""
         self._source_names: dict[sp.Symbol, str] = {}
         self._links: dict[sp.Symbol, Link] = {}
         self._integrands: dict[sp.Symbol, Polynomial] = {}
@@ -56,8 +61,11 @@ class Integrals:
         self._sources[atom], self._source_names[atom] = shape, name
         return atom
 
-    def formula(self, function: Polynomial) -> sp.Expr:
-        return function.expression().xreplace(self._sources)
+    def over_permittivity(self, shape: Polynomial) -> sp.Symbol:
+        """The placeholder of shape/(eps + deps·shape)."""
+        formula = shape.expression().xreplace(self._sources)
+        self._shapes[atom := self.source(formula / (eps + deps * formula), "q")] = shape
+        return atom
 
     def integral(self, integrand: Polynomial, kernel: sp.Expr) -> Polynomial:
         """One integral for each monomial in the quantities that do not vary with depth."""
@@ -98,6 +106,13 @@ class Integrals:
         surfaces = {atom: name for atom, name in self._surfaces.items() if name.is_Symbol}
         return self._cascade(surfaces).part(surfaces.values()) if surfaces else None
 
+    def conditions(self) -> list[Condition]:
+        """Those of the closed forms."""
+        return [
+            Condition(sp.Gt(sp.re(square, evaluate=False), 0, evaluate=False), "the Gaussian in the shape decays")
+            for square in dict.fromkeys(self._integrator.tails.widths)
+        ]
+
     def step(self, shown: list[Polynomial]) -> list[Step]:
         """The step that states the closed forms of the named integrals in these surface values."""
         used = set().union(*(value.atoms() for value in shown))
@@ -120,6 +135,18 @@ class Integrals:
                 residuals=tuple(self._residuals),
             )
         ]
+
+    @cached_property
+    def _lossy(self) -> sp.Expr:
+        return self._names.define("epsilon_+", Lossy(eps))
+
+    def _with_loss(self, formula: sp.Expr) -> sp.Expr:
+        return formula.xreplace({eps: self._lossy}) if formula.has(eps) else formula
+
+    def _written(self, closed: Polynomial, depth: sp.Expr) -> sp.Expr:
+        """A lossless zero of ε puts an argument on its cut, where the principal value may be on the side of gain."""
+        formula = self._integrator.expression(closed, depth)
+        return formula.xreplace({call: self._with_loss(call) for call in formula.atoms(sp.log, sp.polylog, sp.hyper)})
 
     def _numbered(self, stem: str) -> str:
         self._counts[stem] = self._counts.get(stem, 0) + 1
@@ -204,7 +231,7 @@ class Integrals:
             ]
             if ends[0] is not None and ends[1] is not None:
                 closed = (ends[0] - ends[1]) * Polynomial.atom(inner.kernel, -1)
-        return None if closed is None else self._integrator.expression(closed, sp.S.Zero)
+        return None if closed is None else self._written(closed, sp.S.Zero)
 
     def _unevaluated(self, atom: sp.Symbol, start: sp.Expr, shown: bool) -> sp.Expr:
         link = self._links[atom]
@@ -225,13 +252,17 @@ class Integrals:
     def _function(self, atom: sp.Symbol) -> sp.Expr:
         if atom not in self._functions:
             closed = None if atom in self._sources else self._closed_form(atom)
-            if atom in self._sources:
+            if atom in self._shapes:
+                parts = sorted(self._shapes[atom].atoms() & self._sources.keys(), key=_age)
+                shape = self._shapes[atom].expression().xreplace({part: self._function(part) for part in parts})
+                name, formula = self._source_names[atom], shape / (self._lossy + deps * shape)
+            elif atom in self._sources:
                 name, formula = self._source_names[atom], in_depth(self._sources[atom])
             elif closed is not None and self._integrator.is_elementary(closed):
-                name, formula = self._numbered("J"), self._integrator.expression(closed, x)
+                name, formula = self._numbered("S"), self._written(closed, x)
             else:
                 formula = self._unevaluated(atom, x, False)
-                name = self._numbered("J")
+                name = self._numbered("S")
             self._functions[atom] = self._names.define(self._names.function(name), formula)
         return self._functions[atom]
 

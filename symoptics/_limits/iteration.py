@@ -117,8 +117,8 @@ class Iteration:
             return change * (medium + change).power(-sp.S.One, span)
         self._whole_permittivity = True
         first = Series.term(change.parts[change.lead], change.lead)
-        shape = self._integrals.formula(change.parts[change.lead] * Polynomial.atom(deps, -1))
-        share = Series.term(deps * self._integrals.source(shape / (eps + deps * shape), "q"))
+        shape = change.parts[change.lead] * Polynomial.atom(deps, -1)
+        share = Series.term(deps * self._integrals.over_permittivity(shape))
         rest = Series.term(ONE) - share
         correction = (change - first) * rest * medium.power(-sp.S.One, span)
         if correction.lead <= 0:
@@ -216,7 +216,7 @@ class Iteration:
             conditions.append(Condition(sp.Ne(permittivity, 0, evaluate=False), phrase))
         elif scaled.system.polarization == "p":
             conditions.append(much(deps, "<", eps, "the permittivity changes by a small fraction"))
-        return conditions
+        return [*conditions, *self._integrals.conditions()]
 
     def _step(self, span: Order) -> Step:
         scaled = self._scaled

@@ -114,8 +114,13 @@ class _Formulas:
         self.precise_sources = sp.lambdify(arguments, list(formulas), "mpmath", dummify=True)
         self.exponents = sp.lambdify(arguments, [e for e in exponents if e.has(x)], modules, dummify=True)
         # For p polarization a source may have the permittivity as its denominator.
-        below = [power.base for power in formulas.atoms(sp.Pow) if power.exp.is_negative and power.base.has(eps)]
-        self.permittivity = sp.lambdify(arguments, below[0], modules, dummify=True) if below else None
+        below = [power.base for power in formulas.atoms(sp.Pow) if power.exp.is_negative]
+        if cascade.inputs:
+            singular = [part for part in below if part.has(eps)][:1]
+        else:  # for `sympy.N`: eps is a complex number by now, and an inner integral may be a logarithm
+            singular = [*below, *(call.args[0] for call in formulas.atoms(sp.log))]
+            singular = [part for part in singular if part.has(x) and part.has(sp.I)]
+        self.permittivities = [sp.lambdify(arguments, part, modules, dummify=True) for part in singular]
         self.used = [formulas.has(name) for name in cascade.inputs]
 
 
@@ -165,17 +170,21 @@ class _Quadrature:
         return found, edges
 
     def _detours(self, edges: Array, shared: bool) -> list[Detour]:
-        formula, inputs = self._formulas.permittivity, [array.astype(complex) for array in self._inputs]
-        if formula is None:
-            return []
+        inputs, found = [array.astype(complex) for array in self._inputs], list[Detour]()
+        for formula in self._formulas.permittivities:
 
-        def permittivity(depths: Array) -> Array:
-            return formula(depths, *inputs)
+            def permittivity(depths: Array, formula: Callable[..., Array] = formula) -> Array:
+                return formula(depths, *inputs)
 
-        cells = crossings(permittivity, edges)
-        if shared and len(cells):
-            raise _Crowded  # each such point needs a path of its own
-        return detours(permittivity, cells) if len(cells) else []
+            cells = crossings(permittivity, edges)
+            if shared and len(cells):
+                raise _Crowded  # each such point needs a path of its own
+            for bend in detours(permittivity, cells) if len(cells) else ():
+                near = [other for other in found if bend.overlaps(other)]
+                if any(other.height * bend.height < 0 for other in near):
+                    raise _Crowded
+                found += [] if near else [bend]
+        return found
 
     def _sample(self, depths: Array) -> dict[sp.Symbol, Array]:
         """The sources at these depths, with a last axis for the points."""

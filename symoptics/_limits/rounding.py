@@ -23,7 +23,9 @@ class Number(NamedTuple):
 @lru_cache(maxsize=4096)
 def in_floating_point(expression: sp.Expr) -> bool:
     """Whether NumPy and SciPy have every function in it, for complex arguments."""
-    return not expression.has(sp.hyper, sp.Integral) and all(c.args[0] == 2 for c in expression.atoms(sp.polylog))
+    return not expression.has(sp.hyper, sp.expint, sp.Integral) and all(
+        c.args[0] == 2 for c in expression.atoms(sp.polylog)
+    )
 
 
 def number(node: sp.Expr, known: dict[sp.Expr, Number]) -> Number:

@@ -116,7 +116,7 @@ class Scaled:
             tuple(parts),
             tuple(self.names.definitions),
             (*conditions, *self._parameter_conditions()),
-            (*self.profile.steps, self.system.steps[0], self._riccati(), self._scaling(), *steps, result),
+            (*self.profile.origin, self.system.steps[0], self._riccati(), self._scaling(), *steps, result),
             **extra,
         )
 

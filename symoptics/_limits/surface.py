@@ -25,6 +25,14 @@ def surface_value(shape: sp.Expr) -> sp.Expr:
     return value
 
 
+def is_normalised(profile: Profile) -> bool:
+    """Whether the shape is 1 at the surface, for any parameters."""
+    if profile.built_in or profile.absorption is not None:
+        return True
+    value = surface_value(profile.shape)
+    return bool(value == 1 or (sp.count_ops(value) <= MAX_FACTORED and sp.cancel(value - 1) == 0))
+
+
 def derivatives(profile: Profile) -> Iterator[sp.Expr]:
     """s(0), s′(0), s″(0), ...; it raises `Irregular` at the first that does not exist."""
     return _taylor_derivatives(profile.shape) if profile.rational is None else _rational_derivatives(profile.rational)

@@ -8,6 +8,7 @@ import sympy as sp
 
 from symoptics._limits.cascade import Cascade, Link
 from symoptics._limits.quadrature import integrate_precisely
+from symoptics._special.lossy import Lossy
 from symoptics._symbolic.symbols import x
 
 
@@ -49,6 +50,9 @@ def _value(integral: DepthIntegral, digits: int) -> Any:
             integrand = polynomial(sp.Mul(*(part for part in factors if part not in carriers)), depth)
         return links.setdefault((integrand, kernel), Link(sp.Dummy(), integrand, kernel, sp.Dummy()))
 
+    lifted = {call: call.evalf(digits + 10) for call in integral.atoms(Lossy)}
     outermost = link(integral.function, integral.limits)
-    cascade = Cascade(tuple((name, formula) for formula, name in sources.items()), tuple(links.values()))
+    cascade = Cascade(
+        tuple((name, formula.xreplace(lifted)) for formula, name in sources.items()), tuple(links.values())
+    )
     return integrate_precisely(cascade, (), digits)[outermost.surface]

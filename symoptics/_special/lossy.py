@@ -3,10 +3,13 @@
 from typing import Any
 
 import mpmath as mp
+import numpy as np
 import sympy as sp
 
 
 def _with_loss(value: Any) -> Any:
+    if isinstance(value, np.ndarray | np.generic):
+        return np.where(value.imag == 0, value + 1e-40j * np.abs(value), value)[()]
     value = mp.mpmathify(value)
     return value if value.imag else mp.mpc(value.real, mp.ldexp(abs(value), -mp.mp.prec - 20))
 

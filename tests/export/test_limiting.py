@@ -93,3 +93,15 @@ def test_log_gamma_is_within_its_error(real, imaginary, scale):
         value, error = log_gamma(z, 0.0)
         with mp.workdps(40):
             assert abs(mp.expm1(value - mp.loggamma(z))) <= 2 * error < 1e-11 + 1e-12 / abs(z - round(z.real))
+
+
+def test_a_zero_of_the_permittivity_does_not_stop_the_other_integrals(tmp_path):
+    form = so.derive("saturable", polarization="p").limit("long_wavelength")
+    inputs = {"kappa": 0.001, "eps": [5, 5 + 1e-9j, -5], "deps": [-30, -30, 30], "beta": 0.7, "f_sat": 0}
+    found = load(form.export("python", tmp_path).files[0])(**inputs)
+    np.testing.assert_allclose(found.Sigma, form.evaluate(**inputs).Sigma, rtol=1e-11)
+
+
+def test_gain_makes_the_error_of_a_form_of_the_surface_infinite(tmp_path):
+    function = load(so.derive("exponential").limit("bulk").export("python", tmp_path).files[0])
+    assert np.isfinite(function(kappa=5, eps=4 + 1j, deps=[9j, -9j]).error).tolist() == [True, False]

@@ -121,7 +121,10 @@ def galerkin_step(
 def depth_integrals(
     shape: Complexes, known: Complexes, kernels: Complexes, count: int, order: int, sums: Complexes, errors: Complexes
 ) -> None:
-    """The first `count` integrals at the surface, and their relative errors. One that diverges is NaN."""
+    """The first `count` integrals at the surface, and their relative errors. One that diverges is NaN.
+
+    So is one whose kernel is NaN: it is skipped.
+    """
     rule = complexes(NODES)
     table = complexes(TABLE_SIZE)
     samples = complexes(SAMPLE_SIZE)
@@ -134,7 +137,8 @@ def depth_integrals(
     legendre_table(rule, order, table)
     growth = 0.0
     for j in range(count):
-        growth = max(growth, kernels[j].real)
+        if kernels[j].real > growth:
+            growth = kernels[j].real
         sums[j] = 0j
         errors[j] = 0j  # until the end: the absolute error, and the largest value, as one complex
     start = max(deepest(known, growth, tolerance, peaks), least_depth(shape))
@@ -153,6 +157,8 @@ def depth_integrals(
         allowed = tolerance * exp(min(max(-weight, 0.0), 100.0))
         excess = 0.0
         for j in range(count):
+            if not isfinite(kernels[j].real):
+                continue
             integrand(j, order, samples, values)
             end, size, tail = galerkin_step(rule, table, order, half, half * kernels[j], sums[j], values)
             ends[j] = end
@@ -173,7 +179,7 @@ def depth_integrals(
         here -= 2.0 * half
         trial = half * (4.0 if excess < 0.01 else 2.4)
     for j in range(count):
-        if here == 0.0 and errors[j].real <= 0.03 * errors[j].imag:
+        if here == 0.0 and isfinite(kernels[j].real) and errors[j].real <= 0.03 * errors[j].imag:
             end, error = with_error(sums[j], errors[j].real)
             sums[j] = end
             errors[j] = complex(error, 0.0)
