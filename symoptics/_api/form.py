@@ -6,10 +6,12 @@ from typing import TYPE_CHECKING, Any
 import mpmath as mp
 import sympy as sp
 
+from symoptics._base.errors import InputError, quoted
 from symoptics._base.inputs import exact_point
 from symoptics._base.results import Coefficients
 from symoptics._limits import arrays, precise
 from symoptics._limits.expansion import Condition, Expansion
+from symoptics._limits.surface import is_normalised
 from symoptics._symbolic.notation import rewrite
 
 if TYPE_CHECKING:
@@ -81,8 +83,16 @@ class Form:
         return shown(self._expansion.steps)
 
     def laboratory(self, expression: sp.Basic) -> sp.Basic:
-        """An expression or a relation of this form, such as `form.r`, in the paper's notation: Δσ_s, Z₀, Λ, F/F_sat."""
-        return rewrite(self._expansion.unfold(expression), "laboratory", self._expansion.profile.parameters)
+        """An expression or a relation of this form, such as `form.r`, in the paper's notation: Δσ_s, Z₀, Λ, F/F_sat.
+
+        For a shape that is not 1 at the surface, Δσ_0 stands in place of Δσ_s: Δσ(z) = Δσ_0·shape.
+        """
+        if not isinstance(expression, sp.Basic):
+            raise InputError(
+                f"laboratory takes a SymPy expression or relation, such as form.r, not {quoted(expression)}"
+            )
+        profile = self._expansion.profile
+        return rewrite(self._expansion.unfold(expression), "laboratory", profile.parameters, is_normalised(profile))
 
     def evaluate(self, /, **inputs: Any) -> Coefficients:
         """The form's coefficients, for the inputs of `Derivation.evaluate` and with the same checks.

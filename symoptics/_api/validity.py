@@ -129,7 +129,8 @@ def read_tolerance(tolerance: Any) -> float:
 def percent(fraction: float) -> str:
     if not np.isfinite(fraction):
         return "singular"
-    return f"{100 * fraction:.{3 if fraction >= 0.1 else 2}g}%" if 1e-6 <= fraction < 9.9 else f"{fraction:.1e}"
+    rounded = float(f"{100 * fraction:.{3 if fraction >= 0.1 else 2}g}")
+    return f"{rounded:g}%"
 
 
 def _span(values: Any) -> str:

@@ -68,13 +68,15 @@ class Article:
             parts = block.formulas if isinstance(block, Display) else getattr(block, "inline", ())
             yield from (part for part in parts if not isinstance(part, str))
 
-    def in_notation(self, notation: str) -> "Article":
-        rule = substitution(notation, self.parameters)
+    def in_notation(self, notation: str, normalised: bool) -> "Article":
+        rule = substitution(notation, self.parameters, normalised)
 
         def rewritten(part: sp.Basic) -> sp.Basic:
             if isinstance(part, Much):
                 return Much(rewritten(part.args[0]))
-            return part if _connects(part, rule) else rewrite(_with_ratios_inverted(part), notation, self.parameters)
+            if _connects(part, rule):
+                return part
+            return rewrite(_with_ratios_inverted(part), notation, self.parameters, normalised)
 
         def reworded(paragraph: Paragraph) -> Paragraph:
             return replace(paragraph, inline=tuple(p if isinstance(p, str) else rewritten(p) for p in paragraph.inline))

@@ -16,8 +16,13 @@ ROOTS = ("WaveRoot", "RootNear")
 _VARIABLES = ("x", "u", "y", "xi", "zeta")
 _INDICES = ("n", "j")
 # Names that are in neither list, such as the shape parameters, stand at the *.
-_IN_PRODUCTS = "Delta_sigma_s Z_0 kappa k_0 Lambda n1 nbar eta1 Y_1 eta Y_2 varrho eps beta deps chi_F nu xi_0 *"
-_IN_SUMS = "n1 eta1 Y_1 eps nbar eta Y_2 rbar deps Delta_epsilon_s Delta_sigma_s beta * nu Phi Sigma psi"
+_IN_PRODUCTS = (
+    "Delta_sigma_s Delta_sigma_0 Z_0 kappa k_0 Lambda n1 nbar eta1 Y_1 eta Y_2 varrho eps beta deps chi_F nu xi_0 *"
+)
+_IN_SUMS = (
+    "n1 eta1 Y_1 eps epsilon_+ nbar eta Y_2 rbar deps Delta_epsilon_s Delta_sigma_s Delta_sigma_0 "
+    "beta * nu Phi Sigma psi"
+)
 
 
 class Series(sp.Expr):

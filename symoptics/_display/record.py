@@ -9,6 +9,7 @@ from symoptics._display import latex, text
 from symoptics._display.article import Article, Display, Paragraph
 from symoptics._display.report import Report
 from symoptics._limits.expansion import Expansion
+from symoptics._limits.surface import is_normalised
 from symoptics._profiles.profile import Profile
 from symoptics._solution.solution import QUANTITIES, Solution
 from symoptics._symbolic.notation import rewrite
@@ -16,17 +17,17 @@ from symoptics._symbolic.steps import Step
 
 
 def exact_record(solution: Solution, report: Report, quantity: str | None, notation: str) -> dict[str, Any]:
-    profile = solution.profile
+    profile, normalised = solution.profile, is_normalised(solution.profile)
 
     def formulas(*expressions: sp.Basic) -> list[dict[str, str]]:
-        shown = Article((Display(expressions),), parameters=profile.parameters).in_notation(notation).expressions()
-        return [_both_ways(part) for part in shown]
+        shown = Article((Display(expressions),), parameters=profile.parameters).in_notation(notation, normalised)
+        return [_both_ways(part) for part in shown.expressions()]
 
     def described(step: Step) -> dict[str, Any]:
-        reason = Article((Paragraph(step.prose, step.inline),), parameters=profile.parameters).in_notation(notation)
+        reason = Article((Paragraph(step.prose, step.inline),), parameters=profile.parameters)
         return {
             "title": step.title,
-            "reason": " ".join(text.page(reason).split()),
+            "reason": " ".join(text.page(reason.in_notation(notation, normalised)).split()),
             "substitution": formulas(*step.substitution),
             "equations": formulas(*step.equations),
             "check": step.check or None,
@@ -45,7 +46,7 @@ def exact_record(solution: Solution, report: Report, quantity: str | None, notat
 
 def limiting_record(form: Expansion, quantity: str | None, notation: str) -> dict[str, Any]:
     def written(expression: sp.Basic) -> dict[str, str]:
-        return _both_ways(rewrite(expression, notation, form.profile.parameters))
+        return _both_ways(rewrite(expression, notation, form.profile.parameters, is_normalised(form.profile)))
 
     if quantity is not None and quantity not in form.results:
         raise unknown("quantity", quantity, form.results)

@@ -11,8 +11,10 @@ from symoptics._base.errors import InputError, unknown
 from symoptics._display import latex, text
 from symoptics._display.article import Article, Block, Heading, Paragraph, displayed
 from symoptics._display.escape import slug
+from symoptics._limits.surface import is_normalised
 from symoptics._profiles.profile import Profile
-from symoptics._symbolic.notation import legend
+from symoptics._symbolic.notation import legend, photoconductivity
+from symoptics._symbolic.steps import equation
 from symoptics._symbolic.symbols import fresh
 
 LAYOUTS = ("expression", "fragment", "document")
@@ -55,24 +57,29 @@ class Report:
             return self._whole(notation)
         shown = self.equation(quantity)
         blocks = displayed((shown,), tuple(self.where(shown.rhs)))
-        return replace(self.article, blocks=tuple(blocks), title=None).in_notation(notation)
+        return replace(self.article, blocks=tuple(blocks), title=None).in_notation(
+            notation, is_normalised(self.profile)
+        )
 
     def _whole(self, notation: str) -> Article:
-        article = self.article
+        article, normalised = self.article, is_normalised(self.profile)
         if notation == "laboratory" or self.profile.built_in:
-            article = replace(article, blocks=(*_notation(article), *article.blocks))
-        return article.in_notation(notation)
+            article = replace(article, blocks=(*_notation(article, normalised), *article.blocks))
+        return article.in_notation(notation, normalised)
 
 
-def _notation(article: Article) -> list[Block]:
+def _notation(article: Article, normalised: bool) -> list[Block]:
     parameters = article.parameters
-    key = legend(article.expressions(), "laboratory", parameters)
+    key = legend(article.expressions(), "laboratory", parameters, normalised)
     *slots, last = (f"{{{index + 4}}}" for index in range(len(key)))
     prose = (
         "The pump has the attenuation length {0}, and the probe the vacuum wave number {1}. With the photoconductivity "
         f"{{2}} and the impedance of free space {{3}}, the dimensionless quantities are {', '.join(slots)} and {last}."
     )
-    names = (fresh(name, parameters) for name in ("Lambda", "k_0", "Delta_sigma_s", "Z_0"))
+    names = [fresh(name, parameters) for name in ("Lambda", "k_0", photoconductivity(normalised), "Z_0")]
+    if not normalised:
+        z = fresh("z", parameters)
+        names[2] = equation(sp.Function("Delta_sigma")(z), names[2] * sp.Function("s")(z / names[0]))
     return [Heading("Notation"), Paragraph(prose, (*names, *key))]
 
 

@@ -14,7 +14,12 @@ NOTATIONS = ("dimensionless", "laboratory")
 Expression = TypeVar("Expression", bound=sp.Basic)
 
 
-def substitution(notation: str, parameters: Iterable[sp.Symbol] = ()) -> dict[sp.Symbol, sp.Expr]:
+def photoconductivity(normalised: bool) -> str:
+    """The name of the shape's coefficient. It is the surface value only if the shape is `normalised` to 1 there."""
+    return "Delta_sigma_s" if normalised else "Delta_sigma_0"
+
+
+def substitution(notation: str, parameters: Iterable[sp.Symbol], normalised: bool) -> dict[sp.Symbol, sp.Expr]:
     """What each symbol of the model is written as. The new symbols avoid the names of the shape `parameters`.
 
     Δσ_s enters through ωε₀ = k₀/Z₀, so that −iκ·deps becomes Δσ_s Z₀ Λ with no simplification.
@@ -24,7 +29,7 @@ def substitution(notation: str, parameters: Iterable[sp.Symbol] = ()) -> dict[sp
     if notation == "dimensionless":
         return {}
     taken = tuple(parameters)
-    names = ("k_0", "Lambda", "Delta_sigma_s", "Z_0", "nbar", "theta_1", "F", "F_sat", "F_TPA")
+    names = ("k_0", "Lambda", photoconductivity(normalised), "Z_0", "nbar", "theta_1", "F", "F_sat", "F_TPA")
     k_0, depth, delta_sigma, Z_0, index, angle, F, F_sat, F_TPA = (fresh(name, taken) for name in names)
     return {
         kappa: k_0 * depth,
@@ -37,18 +42,22 @@ def substitution(notation: str, parameters: Iterable[sp.Symbol] = ()) -> dict[sp
     }
 
 
-def rewrite(expression: Expression, notation: str, parameters: Iterable[sp.Symbol] = ()) -> Expression:
+def rewrite(expression: Expression, notation: str, parameters: Iterable[sp.Symbol], normalised: bool) -> Expression:
     """The expression, equation or inequality in that notation. A relation stays as written, and is not decided."""
-    rule = substitution(notation, parameters)
+    rule = substitution(notation, parameters, normalised)
     if isinstance(expression, sp.Rel):
         return expression.func(*(_replaced(side, rule) for side in expression.args), evaluate=False)
     return _replaced(expression, rule)
 
 
-def legend(expressions: Iterable[sp.Basic], notation: str, parameters: Iterable[sp.Symbol] = ()) -> tuple[sp.Eq, ...]:
+def legend(
+    expressions: Iterable[sp.Basic], notation: str, parameters: Iterable[sp.Symbol], normalised: bool
+) -> tuple[sp.Eq, ...]:
     """The equations that connect the two notations, for the symbols that occur in these dimensionless expressions."""
     present = set().union(*(expression.free_symbols for expression in expressions))
-    return tuple(equation(*pair) for pair in substitution(notation, parameters).items() if pair[0] in present)
+    return tuple(
+        equation(*pair) for pair in substitution(notation, parameters, normalised).items() if pair[0] in present
+    )
 
 
 def _replaced(expression: Expression, rule: dict[sp.Symbol, sp.Expr]) -> Expression:
