@@ -2,13 +2,13 @@
 
 import numpy as np
 import pytest
+import tmm
 
 import symoptics as so
 
 
 @pytest.mark.parametrize("polarization", ["s", "p"])
 def test_tmm_has_the_same_r_and_its_t_is_at_the_back_of_the_stack(polarization):
-    tmm = pytest.importorskip("tmm", reason="tmm, of the benchmark extra, is not installed")
     kappa, eps, deps, n1, angle, depth, layers = 0.3, 4 + 0.2j, 1 + 3j, 1.2, 0.6, 14, 1400
     middles = (np.arange(layers) + 0.5) * depth / layers
     indices = [n1, *np.sqrt(eps + deps * np.exp(-middles)), np.sqrt(eps)]
