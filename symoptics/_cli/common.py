@@ -11,6 +11,11 @@ from symoptics._base.files import write_atomically
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 _EXTENSIONS = {".txt": "text", ".tex": "latex", ".pdf": "latex", ".json": "json", ".csv": "csv"}
+# Files that their programs could not open if they held plain text. Any other extension, such as .dat, may.
+_NOT_TEXT = (
+    "xlsx xlsm xlsb xls ods numbers doc docx odt ppt pptx opj opju pxp ibw mat fig h5 hdf hdf5 nc fits npy npz pkl "
+    "pickle parquet feather sqlite db png jpg jpeg gif bmp tif tiff webp svg eps ps zip gz bz2 xz tar 7z ipynb"
+)
 
 
 def stacked(*decorators: Decorator) -> Decorator:
@@ -48,6 +53,9 @@ def chosen_format(format_name: str | None, output: Path | None, formats: Sequenc
     """The format asked for, else that of the output's extension, else the first. Call it before any long work."""
     if output is not None and not output.parent.is_dir():
         raise InputError(f"cannot write {str(output)!r}: there is no such folder")
+    if output is not None and format_name is None and output.suffix.lower()[1:] in _NOT_TEXT.split():
+        known = ", ".join(suffix for suffix, name in _EXTENSIONS.items() if name in formats and suffix != ".pdf")
+        raise InputError(f"-o cannot write a {output.suffix} file; use {known}, or give --format to keep the name")
     chosen = format_name or (_EXTENSIONS.get(output.suffix.lower()) if output else None) or formats[0]
     if chosen not in formats:
         raise InputError(f"this command cannot write {chosen}; it writes {', '.join(formats)}")

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import sympy as sp
 
-from symoptics._base.errors import InputError, quoted
+from symoptics._base.errors import InputError
 from symoptics._base.warning import warn
 from symoptics._lab.excitation import numeric
 from symoptics._profiles.profile import Profile
@@ -42,7 +42,7 @@ def surface(profile: Profile, values: Mapping[str, Any]) -> Surface:
         return Surface(value)
     where = "" if buried.all() else f" for {buried.sum()} of {buried.size} values of its parameters"
     note = (
-        f"the coefficient of the shape as typed, not the surface value{where}, since {quoted(profile.name)} is zero "
+        f"the coefficient of the shape as typed, not the surface value{where}, since the shape is zero "
         f"or under {NEGLIGIBLE:g} of its peak at the surface"
     )
     return Surface(np.where(buried, 1, value), note)

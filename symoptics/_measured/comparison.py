@@ -146,6 +146,7 @@ def _summary(comparison: Comparison) -> list[str]:
     for name, label, delta_sigma in others:
         sizes = comparison.relative_size(delta_sigma)
         sizes = sizes[np.isfinite(sizes)]
-        span = f"; |delta_sigma| is {sizes.min():.3g} to {sizes.max():.3g} times that of model 1" if sizes.size else ""
+        ends = dict.fromkeys(f"{size:.3g}" for size in (sizes.min(), sizes.max())) if sizes.size else {}
+        span = f"; |delta_sigma| is {' to '.join(ends)} times that of model 1" if ends else ""
         lines.append(f"{name}: {label}{span}")
     return lines

@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import asdict
 
+import numpy as np
+
 from symoptics._lab.excitation import SCALES
 from symoptics._lab.table import Column, Table
 from symoptics._measured.fitting import Estimate, Fit
@@ -14,7 +16,8 @@ def render_fit(result: Fit, record: Mapping[str, str], format_name: str) -> str:
     columns = [
         Column("frequency", result.frequency, "THz"),
         Column("chi_F", result.chi_F, CHI_F_UNIT),
-        Column("chi_F_stderr", result.chi_F_stderr, CHI_F_UNIT),
+        Column("chi_F_stderr_re", result.chi_F_stderr.real, CHI_F_UNIT),
+        Column("chi_F_stderr_im", np.where(np.isnan(result.chi_F), np.nan, result.chi_F_stderr.imag), CHI_F_UNIT),
     ]
     if format_name == "json":
         return Table(record, columns).json(

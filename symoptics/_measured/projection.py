@@ -40,7 +40,8 @@ class Trial:
 class Problem:
     """`rows` has the frequency in THz, the fluence in mJ/cm², the ratio and its uncertainty, all finite.
 
-    Rows with the same "shared" frequency have one χ_F. `inputs` holds each of the `free` shape parameters at its least value.
+    Rows with the same "shared" frequency have one χ_F.
+    `inputs` holds each of the `free` shape parameters at its least value.
     """
 
     def __init__(

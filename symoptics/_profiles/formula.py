@@ -96,12 +96,20 @@ def _symbol(name: str) -> sp.Symbol:
         raise InputError(f"{quoted(name)} is not a legal name: use a letter, then up to 39 letters, digits or _")
     if name in FUNCTIONS:
         raise InputError(f"{name} is a function: write {name}(...)")
+    if name in ("i", "j"):
+        raise InputError(
+            f"{name!r} is ambiguous: write I or 1j for the imaginary unit, or give the parameter another name"
+        )
     if name in _RESERVED:
         raise InputError(f"{name!r} has a fixed meaning in symoptics: give the shape parameter another name")
     return sp.Symbol(name)
 
 
 def _call(name: str, argument: sp.Expr) -> sp.Expr:
+    if re.fullmatch("(a|arc)?(sin|cos|tan|cot|sec|csc)|sinc", name.lower()):
+        raise InputError(
+            f"trigonometric functions, such as {name}, are not supported; the functions are {', '.join(FUNCTIONS)}"
+        )
     if name not in FUNCTIONS:
         raise unknown("function", name, FUNCTIONS)
     if name == "exp":

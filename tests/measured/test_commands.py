@@ -173,3 +173,17 @@ def test_invert_takes_the_geometry_that_evaluate_wrote(say, angle):
     assert values(rows(out)) == pytest.approx(21 + 22j)
     assert ("# polarization: p\n" in out, "# n1: 1.2\n" in out, err) == (True, True, "")
     assert "state p polarization" in say(*invert, "--polarization", "s", status=2)[1]
+
+
+def test_text_is_not_written_under_the_name_of_a_workbook(say):
+    assert "cannot write a .XLSX file" in say(*FIT, "-o", "fit.XLSX", status=2)[1]
+    assert not Path("fit.XLSX").exists()
+    say(*FIT, "-o", "fit.xls", "--format", "text")
+    assert "chi_F_stderr_im" in Path("fit.xls").read_text()
+
+
+def test_the_summary_of_one_row_gives_one_number(say):
+    Path("one.csv").write_text("".join(Path("spectrum.csv").read_text().splitlines(keepends=True)[:4]))
+    summary = say("invert", "one.csv", *SAMPLE, "--profile", "exponential")[0].splitlines()[-1]
+    assert "times that of model 1" in summary
+    assert " to " not in summary
