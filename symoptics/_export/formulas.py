@@ -146,7 +146,7 @@ class Formulas:
         if isinstance(node, RootNear):
             guide = as_complex(self._tracked(node.args[1])[0])
             return self._store(sp.Symbol(f"root_near({argument}, {guide})"), error + 2 * ROUNDOFF)
-        value = node.func(argument, evaluate=False)
+        value = (sp.erfc if isinstance(node, sp.erfc) else node.func)(argument, evaluate=False)
         if isinstance(node, WaveRoot):
             return self._store(value, error + 2 * ROUNDOFF)
         if isinstance(node, sp.exp):

@@ -19,7 +19,7 @@ from symoptics._kernel.language import PRIMITIVES
 from symoptics._kernel.specialise import Functions, specialise
 from symoptics._kernel.writer import Function, as_complex, code, real
 from symoptics._limits.cascade import Cascade
-from symoptics._limits.expansion import DEPARTURE, Expansion
+from symoptics._limits.expansion import DEPARTURE, STRONG_GAIN, Expansion
 from symoptics._special.lossy import Lossy
 from symoptics._symbolic.symbols import MODEL, beta, deps, eps, eta, eta1, kappa, n1
 
@@ -166,8 +166,11 @@ class _Solver:
         sizes = [f"modulus({formulas.define(term, 'omitted')[0]})" for term in expansion.omitted]
         share = f"omitted_share({' + '.join(sizes)}, {phi})" if sizes else "inf"
         add("steps = 0", f"error = {phi_error} + {share}")
-        for medium in expansion.must_be_passive:
-            add(f"error = inf if {formulas.define(medium, 'medium')[0]}.imag < 0.0 else error")
+        if expansion.local:
+            deep, near = (formulas.define(medium - beta**2, "square")[0] for medium in (eps, expansion.surface_eps))
+            add(f"error = inf if -{deep}.imag > {STRONG_GAIN} * modulus({deep}) else error")
+            strong = f"-{near}.imag > {STRONG_GAIN} * sqrt(modulus({deep} * {near}))"
+            add(f"error = inf if {near}.real > 0.0 and {strong} else error")
         add(f"return SUCCESS, steps, {Sigma}, {r}, {t}, t_far, {Phi}, error")
         return self._function.source
 
@@ -216,7 +219,8 @@ class _Solver:
         count = self._early if precise else len(self.cascade.links)
         # What only the omitted orders need has no value yet while the kept ones are found.
         values = {name: formulas.known.get(name, (sp.S.Zero,))[0] for name in self.cascade.inputs}
-        lines = [f"known[{place}] = {as_complex(value)}" for place, value in enumerate(values.values())]
+        read = sp.Tuple(*(formula for _, formula in self.cascade.sources)).free_symbols
+        lines = [f"known[{place}] = {as_complex(values[name])}" for place, name in enumerate(values) if name in read]
         lines += [f"kernels[{j}] = {as_complex(self.cascade.links[j].kernel.xreplace(values))}" for j in range(count)]
         # One that is not needed is left out, since a pole near its path would stop the others too.
         inner = set().union(*(link.integrand.free_symbols for link in self.cascade.links[:count]))

@@ -21,7 +21,7 @@ from symoptics._base.roots import wave_root
 from symoptics._base.warning import lost_points, warn
 from symoptics._limits import precise
 from symoptics._limits.domain import faults
-from symoptics._limits.expansion import DEPARTURE, Expansion
+from symoptics._limits.expansion import DEPARTURE, STRONG_GAIN, Expansion
 from symoptics._limits.panels import Array
 from symoptics._limits.quadrature import FULL, ROUGH, Value, integrate
 from symoptics._limits.rounding import ROUNDING, Number, in_floating_point, number
@@ -162,10 +162,15 @@ def _omitted(expansion: Expansion, known: dict[sp.Expr, Number], Sigma: Array) -
     _define(expansion, expansion.omitted, known, ROUGH)
     size = sum(np.abs(number(term, known).value) for term in expansion.omitted)
     ratio = np.where(size == 0, 0, size / np.abs(number(expansion.denominator, known).value * Sigma))
-    blind = np.isnan(ratio)
-    for medium in expansion.must_be_passive:
-        blind = blind | (np.imag(number(medium, known).value) < 0)
-    return np.where(blind, np.inf, ratio)
+    return np.where(np.isnan(ratio) | (expansion.local and _amplifies(expansion, known)), np.inf, ratio)
+
+
+def _amplifies(expansion: Expansion, known: dict[sp.Expr, Number]) -> Array:
+    """Strong gain at depth, or at a surface that is not opaque."""
+    deep, surface = (number(medium - beta**2, known).value for medium in (eps, expansion.surface_eps))
+    return (-deep.imag > STRONG_GAIN * np.abs(deep)) | (
+        (surface.real > 0) & (-surface.imag > STRONG_GAIN * np.sqrt(np.abs(deep * surface)))
+    )
 
 
 def _is_blurred(integral: Value) -> bool:

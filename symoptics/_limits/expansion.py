@@ -15,6 +15,9 @@ from symoptics._symbolic.steps import Step, equation
 from symoptics._symbolic.symbols import MODEL, deps, eps, fresh, x
 from symoptics._waves.maxwell import System, system
 
+STRONG_GAIN = 0.1
+"""−Im ε over |η·n|, for the local index n, past which an echo may outgrow the smoothness that suppresses it."""
+
 DEPARTURE = sp.Dummy("phi")
 """Phi − Y₂ at the surface: the sum of the terms."""
 
@@ -55,8 +58,8 @@ class Expansion:
     """The named depth integrals as a triangular system. Unlike their closed forms, it has no removable singularity."""
     stable_first: sp.Expr | None = None
     """The first term without a subtraction, where it has one."""
-    must_be_passive: tuple[sp.Expr, ...] = ()
-    """Permittivities. With gain in one of them a wave can return from depth, which the omitted orders miss."""
+    local: bool = False
+    """Whether it sees only the surface. Gain can then return a wave from depth, which the omitted orders miss."""
 
     @property
     def regime(self) -> str:

@@ -10,7 +10,7 @@ from symoptics._limits.expansion import Condition, Expansion
 from symoptics._limits.polynomial import ONE, Polynomial, TooLarge
 from symoptics._limits.scaled import K, NoExpansion, Scaled, much, written
 from symoptics._limits.series import Order, Series, expand
-from symoptics._limits.surface import derivatives, surface_value
+from symoptics._limits.surface import derivatives
 from symoptics._symbolic.steps import Step, equation
 from symoptics._symbolic.symbols import beta, deps, eps, eta, kappa, x
 from symoptics._waves.maxwell import local_eps, permittivity, system
@@ -68,8 +68,7 @@ class LocalExpansion:
             leading = self._index / A.subs(eps + self._first, self._surface_eps or A) - scaled.system.Y2
             if sp.expand(next(iter(parts.values())) - leading) == 0:
                 stable = (self._first / (self._index + eta) - (A - A_deep) * scaled.system.Y2) / A
-        extra = {"stable_first": stable, "must_be_passive": (eps, eps + deps * surface_value(scaled.profile.shape))}
-        return scaled.expansion(parts, terms, self._conditions(), [self._step(terms)], **extra)
+        return scaled.expansion(parts, terms, self._conditions(), [self._step(terms)], stable_first=stable, local=True)
 
     def _written(self, part: Polynomial) -> sp.Expr:
         """Where the root is that of the excitation alone, it stands for deps."""

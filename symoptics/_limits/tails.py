@@ -18,6 +18,14 @@ class NoClosedForm(Exception):
     pass
 
 
+class erfc(sp.erfc):
+    """SymPy would write erfc(−z) as 2 − erfc(z), which cancels just where a large exponential multiplies it."""
+
+    @classmethod
+    def eval(cls, z: sp.Expr) -> sp.Expr | None:
+        return sp.S.One if z.is_zero else None
+
+
 class _Tail(NamedTuple):
     """A function T with T′ + kernel·T = −integrand."""
 
@@ -45,7 +53,8 @@ class Tails:
         return any(atom in table for table in (self._gaussians, self.lines, self._powers, self._tails))
 
     def is_elementary(self, atom: sp.Expr) -> bool:
-        return atom not in self._tails or self._tails[atom].kernel == 0
+        tail = self._tails.get(atom)
+        return tail is None or (tail.kernel == 0 and not tail.formula.has(sp.expint))
 
     def read(self, node: sp.Expr) -> Polynomial:
         if isinstance(node, sp.erf | sp.erfc):
@@ -54,7 +63,7 @@ class Tails:
             if slope.could_extract_minus_sign():
                 z, slope = -z, -slope
             bell = self._gaussian(-(z**2)) * Polynomial.of(2 * slope / sp.sqrt(sp.pi))
-            tail = Polynomial.atom(self._tail(bell, sp.S.Zero, sp.erfc(z)))
+            tail = Polynomial.atom(self._tail(bell, sp.S.Zero, erfc(z)))
             odd = (ONE - tail) * (1 if z == node.args[0] else -1)
             return odd if isinstance(node, sp.erf) else ONE - odd
         base, exponent = node.as_base_exp()
@@ -136,7 +145,8 @@ class Tails:
         square = sp.factor(-1 / quadratic)
         centre, width = sp.factor((linear + kernel) * square / 2), sp.sqrt(square)
         height = sp.exp(sp.expand(constant + centre**2 / square) - kernel * x)
-        formula = sp.sqrt(sp.pi) * width / 2 * height * sp.erfc((x - centre) / width)
+        argument = (x - sp.factor(linear * square / 2)) / width - kernel * width / 2
+        formula = sp.sqrt(sp.pi) * width / 2 * height * erfc(argument)
         moments = [Polynomial(), Polynomial.atom(self._tail(bell, kernel, formula))]
         for n in range(degree):
             rest = Polynomial.of(x**n) * bell + moments[-2] * n

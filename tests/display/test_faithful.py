@@ -21,6 +21,7 @@ DIMENSIONLESS = {
 LABORATORY = {
     **{"k_{0}": 0.1, r"\Lambda": 3, r"\bar{n}": cmath.sqrt(3 + 2j), "Z_{0}": 377, r"\theta_{1}": math.asin(0.4)},
     **{r"\Delta\sigma_{\mathrm{s}}": (-1 + 1.5j) * 0.1 / 377j, "F": 4, r"F_{\mathrm{sat}}": 8, r"F_{\mathrm{TPA}}": 2},
+    r"\Delta\sigma_{0}": (-1 + 1.5j) * 0.1 / 377j,
 }
 COMMON = {"n_{1}": 1.25, r"\eta": ETA, "g": 0.7, "u_{0}": 3, r"f_{\mathrm{peak}}": 0.25}
 SHAPE = {"f_sat": 0.5, "f_tpa": 2, "g": 0.7, "u_0": 3, "f_peak": 0.25}

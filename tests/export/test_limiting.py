@@ -105,3 +105,10 @@ def test_a_zero_of_the_permittivity_does_not_stop_the_other_integrals(tmp_path):
 def test_gain_makes_the_error_of_a_form_of_the_surface_infinite(tmp_path):
     function = load(so.derive("exponential").limit("bulk").export("python", tmp_path).files[0])
     assert np.isfinite(function(kappa=5, eps=4 + 1j, deps=[9j, -9j]).error).tolist() == [True, False]
+
+
+def test_the_closed_form_of_a_gaussian_is_exported(tmp_path):
+    form, inputs = so.derive("exp(-x**2)").limit("weak"), {"kappa": [0.1, 3, 30], "eps": -9 + 1j, "deps": 1}
+    subject = limiting_subject(form._expansion)
+    export(subject, lambda: [Case("bad", _illegal(subject), (), 0.0)], "python", "f", tmp_path, False)
+    np.testing.assert_allclose(load(tmp_path / "f.py")(**inputs).Sigma, form.evaluate(**inputs).Sigma, rtol=1e-11)

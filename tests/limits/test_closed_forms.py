@@ -47,3 +47,12 @@ def test_the_second_term_converges(shape):
 
 def test_a_gaussian_states_its_condition():
     assert "re(w**2) > 0" in str(so.derive("exp(-(x/w)**2)").limit("long_wavelength").conditions)
+
+
+def test_a_gaussian_keeps_its_digits_in_an_opaque_medium():
+    form, point = so.derive("exp(-x**2)").limit("weak"), {"kappa": 30, "eps": -9, "deps": 1}
+    expected = pytest.approx(
+        complex(-30j * mp.quad(lambda x: mp.exp(-180 * x - x**2), [0, 0.1, 1]) / (1 + 3j)), rel=1e-12
+    )
+    assert form.evaluate(**point).Sigma == expected
+    assert complex(form.reference(**point).Sigma) == expected

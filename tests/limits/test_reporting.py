@@ -38,7 +38,7 @@ def test_deeply_nested_orders_still_estimate_the_error():
 
 
 @pytest.mark.parametrize("regime", ["bulk", "high_photoconductivity"])
-def test_a_form_of_the_surface_claims_no_accuracy_with_gain(regime):
+def test_a_form_of_the_surface_claims_no_accuracy_with_strong_gain(regime):
     form = so.derive("exponential").limit(regime)
-    error = form.evaluate(kappa=5, eps=[4 + 1j, 4 + 1j, 4 - 1j], deps=[400 + 9j, 400 - 9j, 400 + 9j]).error
+    error = form.evaluate(kappa=5, eps=[4 + 1j, 4 + 1j, 4 - 1j], deps=[400 + 9j, 400 - 90j, 400 + 9j]).error
     assert np.isfinite(error).tolist() == [True, False, False]
