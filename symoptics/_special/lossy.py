@@ -9,7 +9,8 @@ import sympy as sp
 
 def _with_loss(value: Any) -> Any:
     if isinstance(value, np.ndarray | np.generic):
-        return np.where(value.imag == 0, value + 1e-40j * np.abs(value), value)[()]
+        array = np.asarray(value, complex)
+        return np.where(array.imag == 0, array + 1e-40j * np.abs(array), array)[()]
     value = mp.mpmathify(value)
     return value if value.imag else mp.mpc(value.real, mp.ldexp(abs(value), -mp.mp.prec - 20))
 

@@ -52,7 +52,7 @@ def test_nothing_runs_into_the_margin_and_fragments_can_share_a_paper(narrow, no
     [
         "u/(1+my_scale_2*u)^2",
         f"exp(-x/{'W' * 40})/(1+{'a_' * 20}*exp(-x/{'W' * 40}))",
-        "u*(w+U*u)/(1+s*u+eta_1*u**2)",
+        "u*(w+e*u)/(1+s*u+eta_1*u**2)",
         "u*(1+1.23456789012345e-17*u)/(3.14159265358979+u)**2",
         "u/(1+g*" * 7 + "u" + ")" * 7,
     ],
