@@ -158,7 +158,7 @@ def scaling():
         given, peak = sum(array.nbytes for array in inputs.values()), tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
         print(f"  {count:,} points: {seconds / count * 1e9:.0f} ns, {(given + peak) / (given + 88 * count):.2f}")
-    for nu in (1, 10, 1e2, 1e4, 1e6):
+    for nu in (1, 1e2, 1e3, 1e4, 1e6):
         (seconds,) = best_times([partial(evaluate, kappa=np.full(256, nu / 2), eps=1j, deps=0.5j, f_sat=3)], 5)
         print(f"  an absorbing medium with |nu| = {nu:g}: {seconds / 256 * 1e6:.1f} us")
 
