@@ -57,7 +57,8 @@ def _summed(second, first, zeroth, terms, tolerance):
 def coefficients(profile, polarization, kappa, eps, deps, n1, beta, **parameters):
     phase = 2 * kappa * (abs(eps) + abs(deps) + beta**2) ** 0.5
     ctx.prec = 250 + int(3 * min(phase, 150)) + 150 * (polarization == "p")
-    loss = 1e-24j * abs(eps) if eps.imag == 0 else 0  # moves a zero of the permittivity off the path
+    # This moves a zero of the permittivity off the path. It shifts Sigma by its relative size over kappa·eta.
+    loss = 1e-32j * abs(eps) if eps.imag == 0 else 0
     k, eps, deps, n1, beta = map(acb, (kappa, eps, deps, n1, beta))
     eta, u = root(eps - beta * beta), acb_poly([0, 1])
     T, D = shape_polynomials(profile, **parameters)
