@@ -6,9 +6,9 @@ import mpmath as mp
 import sympy as sp
 
 from symoptics._export.routines.quadrature import NODES, ROUGH_NODES
-from symoptics._kernel.cancellation import without_cancellation
 from symoptics._kernel.writer import Function, as_complex
 from symoptics._limits.cascade import Cascade
+from symoptics._symbolic.cancellation import well_conditioned
 from symoptics._symbolic.symbols import x
 
 # A shape that is not rational may hide a narrow layer between nodes. The exact kernel's own series know how far to go.
@@ -66,7 +66,7 @@ def _sources(cascade: Cascade) -> str:
     names = {symbol: sp.Symbol(f"known[{place}]") for place, symbol in enumerate(cascade.inputs)}
     function.add("depth = complex(x, 0.0)")
     names[x] = sp.Symbol("depth")
-    formulas = function.shared(without_cancellation(formula).xreplace(names) for _, formula in cascade.sources)
+    formulas = function.shared(well_conditioned(formula).xreplace(names) for _, formula in cascade.sources)
     function.add(*(f"samples[{_place(row)}] = {as_complex(formula)}" for row, formula in enumerate(formulas)))
     return function.source
 

@@ -3,23 +3,12 @@
 from collections.abc import Sequence
 
 import sympy as sp
-from sympy.codegen.cfunctions import log1p
 
-from symoptics._kernel.cancellation import without_cancellation
 from symoptics._kernel.routines.layout import CONDITION
-from symoptics._kernel.writer import Function, as_complex, flushed
+from symoptics._kernel.writer import Function, as_complex
+from symoptics._symbolic.cancellation import at_low_fluence, flushed
 
 LARGEST = 1e100
-
-
-def _at_low_fluence(value: sp.Expr) -> sp.Expr:
-    """A form that stays accurate as any parameter goes to zero, as in a normalisation by 1 − exp(−g)."""
-    for symbol in sorted(value.free_symbols, key=str):
-        value = without_cancellation(value, symbol)
-    return value.replace(
-        lambda node: isinstance(node, sp.log) and node.args[0].as_coeff_Add()[0] == 1,
-        lambda node: log1p(node.args[0] - 1, evaluate=False),
-    )
 
 
 def _amplifications(values: Sequence[sp.Expr]) -> list[str]:
@@ -69,7 +58,7 @@ class Constants:
         )
         names = {symbol: sp.Symbol(f"given_{symbol.name}") for symbol in self._parameters}
         function.add(*(f"{name} = parameters[{index}]" for index, name in enumerate(names.values())))
-        exact = {place: _at_low_fluence(value.xreplace(names)) for place, value in self._values.items()}
+        exact = {place: at_low_fluence(value.xreplace(names)) for place, value in self._values.items()}
         values = function.shared(exact.values())
         function.add(
             *(f"shape[{place}] = {as_complex(value)}" for place, value in zip(self._values, values, strict=True))

@@ -7,10 +7,11 @@ from sympy.codegen.cfunctions import expm1, log1p
 from sympy.functions.elementary.hyperbolic import HyperbolicFunction
 
 from symoptics._base.errors import InputError
-from symoptics._kernel.cancellation import without_cancellation
 from symoptics._kernel.constants import Constants
 from symoptics._kernel.factors import FactoredShape
 from symoptics._kernel.writer import Function, as_complex, code, in_exponentials
+from symoptics._symbolic.cancellation import without_cancellation
+from symoptics._symbolic.complement import erfc
 from symoptics._symbolic.symbols import u, x
 
 _y, _rest = sp.symbols("y rest", cls=sp.Dummy)
@@ -99,10 +100,10 @@ class _Expander:
         series = self.plain(self.node(argument))
         if isinstance(expression, sp.exp):
             return _Node(series, None)
-        if expression.func not in (expm1, sp.erf, sp.erfc):
+        if expression.func not in (expm1, sp.erf, erfc):
             raise InputError(f"a kernel has no function {expression.func.__name__}")
         result = self._call(f"series_{expression.func.__name__}", series, scaled=expression.func is not sp.erf)
-        return result if expression.func is sp.erfc else self._keeping_scale(result, expression.func, argument)
+        return result if expression.func is erfc else self._keeping_scale(result, expression.func, argument)
 
     def _keeping_scale(self, result: _Node, function: type[sp.Function], argument: sp.Expr) -> _Node:
         """For a function that vanishes with its argument."""

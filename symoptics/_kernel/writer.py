@@ -9,16 +9,15 @@ from sympy.codegen.cfunctions import expm1, log1p
 from sympy.functions.elementary.hyperbolic import HyperbolicFunction
 
 from symoptics._base.errors import InputError
+from symoptics._symbolic.cancellation import flushed
+from symoptics._symbolic.complement import erfc
 from symoptics._symbolic.root import WaveRoot
-
-flushed = sp.Function("flushed")
-"""Its first argument, or zero if that is only the rounding of the second."""
 
 _ROUTINES = {
     sp.exp: "complex_exp",
     sp.log: "complex_log",
     sp.erf: "complex_erf",
-    sp.erfc: "complex_erfc",
+    erfc: "complex_erfc",
     expm1: "complex_expm1",
     log1p: "complex_log1p",
     WaveRoot: "wave_root",

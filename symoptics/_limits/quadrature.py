@@ -15,6 +15,7 @@ from symoptics._limits.cascade import Cascade
 from symoptics._limits.detour import Detour, crossings, detours
 from symoptics._limits.panels import Array, Rule, Stepper, rule
 from symoptics._profiles.admissible import SEARCH_DEPTH
+from symoptics._symbolic.cancellation import well_conditioned
 from symoptics._symbolic.symbols import eps, x
 
 MAX_DIGITS = 100
@@ -109,9 +110,10 @@ class _Formulas:
         arguments, formulas = (x, *cascade.inputs), sp.Tuple(*(formula for _, formula in cascade.sources))
         exponents = [call.args[0] for call in formulas.atoms(sp.exp, sp.erf, sp.erfc, HyperbolicFunction)]
         exponents += [power.exp * sp.log(power.base) for power in formulas.atoms(sp.Pow) if power.exp.has(x)]
-        modules = [{"erf": scipy.special.erf, "erfc": scipy.special.erfc}, "numpy"]
-        self.sources = sp.lambdify(arguments, list(formulas), modules, dummify=True)
-        self.precise_sources = sp.lambdify(arguments, list(formulas), "mpmath", dummify=True)
+        modules = [{name: getattr(scipy.special, name) for name in ("erf", "erfc", "expm1", "log1p")}, "numpy"]
+        sources = [*map(well_conditioned, formulas)]
+        self.sources = sp.lambdify(arguments, sources, modules, dummify=True)
+        self.precise_sources = sp.lambdify(arguments, sources, "mpmath", dummify=True)
         self.exponents = sp.lambdify(arguments, [e for e in exponents if e.has(x)], modules, dummify=True)
         # For p polarization a source may have the permittivity as its denominator.
         below = [power.base for power in formulas.atoms(sp.Pow) if power.exp.is_negative]

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import sympy as sp
 
 from symoptics._limits.polynomial import ONE, Monomial, Polynomial
+from symoptics._symbolic.complement import erfc
 from symoptics._symbolic.symbols import x
 
 _MAX_DEGREE = 12
@@ -16,14 +17,6 @@ _MAX_DEGREE = 12
 
 class NoClosedForm(Exception):
     pass
-
-
-class erfc(sp.erfc):
-    """SymPy would write erfc(−z) as 2 − erfc(z), which cancels just where a large exponential multiplies it."""
-
-    @classmethod
-    def eval(cls, z: sp.Expr) -> sp.Expr | None:
-        return sp.S.One if z.is_zero else None
 
 
 class _Tail(NamedTuple):

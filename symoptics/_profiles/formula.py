@@ -8,6 +8,7 @@ from fractions import Fraction
 import sympy as sp
 
 from symoptics._base.errors import InputError, quoted, unknown
+from symoptics._symbolic.complement import erfc, with_complements
 from symoptics._symbolic.symbols import MODEL, u, x
 
 MAX_LENGTH = 500
@@ -18,7 +19,8 @@ MAX_EXPONENT = 64
 MAX_NUMBER = 10**30
 
 FUNCTIONS: dict[str, Callable[[sp.Expr], sp.Expr]] = {
-    **{name: getattr(sp, name) for name in ("exp", "log", "sqrt", "erf", "erfc")},
+    **{name: getattr(sp, name) for name in ("exp", "log", "sqrt", "erf")},
+    "erfc": erfc,
     **{name: getattr(sp, name) for name in ("sinh", "cosh", "tanh", "sech", "csch", "coth")},
     "ln": sp.log,
 }
@@ -164,9 +166,9 @@ def _rebuilt(node: sp.Basic, budget: list[int], nesting: int) -> sp.Expr:
         return _bounded(sp.Rational(Fraction(repr(float(_bounded(node))))))
     parts = [_rebuilt(argument, budget, nesting + 1) for argument in node.args]
     if node.is_Add or node.is_Mul:
-        return _bounded(node.func(*parts))
+        return _bounded(with_complements(node.func(*parts)))
     if node.is_Pow:
         return _power(*parts)
-    if len(parts) == 1 and FUNCTIONS.get(type(node).__name__) is type(node):
+    if type(node) is sp.erfc or (len(parts) == 1 and FUNCTIONS.get(type(node).__name__) is type(node)):
         return _call(type(node).__name__, parts[0])
     raise InputError(f"{type(node).__name__} is not allowed in a formula; the functions are {', '.join(FUNCTIONS)}")

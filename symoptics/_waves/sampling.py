@@ -14,6 +14,7 @@ from symoptics._symbolic.symbols import u, x
 
 _SATURATED = 1e40  # an exponent past this size stands for infinity
 _MAX_MARKS = 5000
+_MAX_GUARD_BITS = 4000
 
 
 def _exp(z: Any) -> Any:
@@ -45,10 +46,13 @@ class SampledShape:
     def __init__(self, shape: sp.Expr, parameters: tuple[sp.Symbol, ...], point: Mapping[str, Any]) -> None:
         self._shape, self._exponents, self._bases = _compiled(shape, parameters)
         self._values = [point[parameter.name] for parameter in parameters]
+        # A small parameter must not be lost beside 1, as in (1 - exp(-g*u))/g.
+        self._guard_bits = min(_MAX_GUARD_BITS, sum(2 * max(0, -mp.mag(value)) for value in self._values if value))
 
     def __call__(self, depth: Any) -> Any:
         try:
-            value = mp.mpmathify(self._shape(depth, *self._values))
+            with mp.extraprec(self._guard_bits):
+                value = mp.mpmathify(self._shape(depth, *self._values))
         except ZeroDivisionError:
             value = mp.inf
         if mp.isfinite(value):

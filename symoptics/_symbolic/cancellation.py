@@ -1,14 +1,51 @@
-"""Rewrites 1 − exp(a), (1 + a)**p − 1, 1 − tanh(a) and their kin, which lose their digits in a shape's tail."""
+"""Rewrites 1 − exp(a), (1 + a)**p − 1, 1 − tanh(a) and their kin, which cancel in a tail or at low fluence."""
 
 from itertools import islice, product
+from typing import Any
 
 import sympy as sp
 from sympy.codegen.cfunctions import expm1, log1p
 
-from symoptics._kernel.writer import flushed
+from symoptics._symbolic.complement import erfc
 from symoptics._symbolic.symbols import x
 
 _MAX_TRIALS = 100
+
+
+class flushed(sp.Function):
+    """Its first argument, or zero if that is only the rounding of the second."""
+
+    @staticmethod
+    def _imp_(total: Any, term: Any) -> Any:
+        return total * (abs(total) >= 4e-16 * abs(term))
+
+    def _eval_evalf(self, prec: int) -> None:
+        return None
+
+
+def well_conditioned(formula: sp.Expr) -> sp.Expr:
+    """A function of x that keeps its relative accuracy, both at depth and as any parameter goes to zero."""
+
+    def treated(node: sp.Expr) -> sp.Expr:
+        if not node.has(x):
+            return at_low_fluence(node)
+        return node.func(*map(treated, node.args)) if node.args else node
+
+    return _with_log1p(treated(without_cancellation(formula)))
+
+
+def at_low_fluence(value: sp.Expr) -> sp.Expr:
+    """A constant that stays accurate as any parameter goes to zero, as in a normalisation by 1 − exp(−g)."""
+    for symbol in sorted(value.free_symbols, key=str):
+        value = without_cancellation(value, symbol)
+    return _with_log1p(value)
+
+
+def _with_log1p(value: sp.Expr) -> sp.Expr:
+    return value.replace(
+        lambda node: isinstance(node, sp.log) and node.args[0].as_coeff_Add()[0] == 1,
+        lambda node: log1p(node.args[0] - 1, evaluate=False),
+    )
 
 
 def without_cancellation(node: sp.Expr, small: sp.Symbol = x) -> sp.Expr:
@@ -52,7 +89,7 @@ def _splittings(function: sp.Expr, small: sp.Symbol) -> list[tuple[sp.Expr, sp.E
     if isinstance(function, sp.tanh):
         return [(sign, -2 * sign / (1 + sp.exp(2 * sign * a))) for sign in (one, -one)]
     if isinstance(function, sp.erf):
-        return [(sign, -sign * sp.erfc(sign * a, evaluate=False)) for sign in (one, -one)]
+        return [(sign, -sign * erfc(sign * a)) for sign in (one, -one)]
     if isinstance(function, sp.log) and (start != 0 if small == x else start.is_positive):
         return [(sp.log(start), log1p(rest / start, evaluate=False))]
     if function.is_Pow and start != 0 and not (function.exp.is_Integer and function.exp > 0):
