@@ -16,6 +16,7 @@ from symoptics._symbolic.root import WaveRoot
 _ROUTINES = {
     sp.exp: "complex_exp",
     sp.log: "complex_log",
+    sp.tanh: "complex_tanh",
     sp.erf: "complex_erf",
     erfc: "complex_erfc",
     expm1: "complex_expm1",
@@ -61,7 +62,9 @@ def code(expression: sp.Expr) -> str:
         if (2 * exponent).is_Integer:
             return _product(sp.Symbol(f"complex_sqrt({as_complex(base)})") ** (2 * exponent))
         return f"complex_exp({_factor(exponent)} * complex_log({as_complex(base)}))"
-    if isinstance(expression, HyperbolicFunction):
+    if isinstance(expression, sp.coth):
+        return code(1 / sp.tanh(*expression.args))
+    if isinstance(expression, HyperbolicFunction) and expression.func not in _ROUTINES:
         return code(in_exponentials(expression))
     if expression.func not in _ROUTINES:
         raise InputError(f"a kernel has no function {expression.func.__name__}")

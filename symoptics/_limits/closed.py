@@ -13,7 +13,7 @@ import sympy as sp
 
 from symoptics._limits.polynomial import ONE, Monomial, Polynomial, TooLarge
 from symoptics._limits.tails import NoClosedForm, Tails, placeholder
-from symoptics._limits.tidy import MAX_FACTORED, common_factor, factored, shortest
+from symoptics._limits.tidy import MAX_FACTORED, common_factor, factored, reflected, shortest
 from symoptics._profiles.rational import rational_shape, y
 from symoptics._symbolic.symbols import u, x
 
@@ -76,7 +76,7 @@ class Integrator:
             plain = (plain.xreplace(values) if depth == 0 else plain).xreplace(self._constants)
             plain = factored(plain) if len(coefficient.terms) <= MAX_FACTORED else plain
             parts.append(plain.xreplace(values) * sp.Mul(*(self._written(a, values) ** n for a, n in special)))
-        return common_factor(parts)
+        return reflected(common_factor(parts))
 
     def slope(self, atom: sp.Expr) -> Polynomial:
         """The derivative of a placeholder, by which every closed form is checked."""

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 
 import sympy as sp
 
+from symoptics._symbolic.complement import erfc
 from symoptics._symbolic.symbols import deps, eps
 
 MAX_FACTORED = 40
@@ -42,6 +43,19 @@ def common_factor(parts: Iterable[sp.Expr]) -> sp.Expr:
         for n, power in zip(numbers, powers, strict=True)
     )
     return sp.Mul(number, *(base**count for base, count in shared.items()), sp.Add(*inner))
+
+
+def reflected(expression: sp.Expr) -> sp.Expr:
+    """With 2 − erfc(−z) for each erfc(z) where that is shorter, as it is when the 2 cancels."""
+
+    def in_sum(total: sp.Expr) -> sp.Expr:
+        for call in sorted(total.atoms(erfc), key=sp.default_sort_key):
+            terms = [term for term in sp.Add.make_args(total) if call in sp.Mul.make_args(term)]
+            changes = (2 * term / call - term / call * erfc(-call.args[0]) - term for term in terms)
+            total = shortest(total, sp.Add(total, *changes))
+        return total
+
+    return expression.replace(lambda node: node.is_Add and len(node.args) <= MAX_FACTORED and node.has(erfc), in_sum)
 
 
 def shortest(*candidates: sp.Expr) -> sp.Expr:

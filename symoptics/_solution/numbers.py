@@ -12,6 +12,7 @@ from symoptics._symbolic.symbols import ROOTS
 
 Values = Mapping[sp.Expr, Any]
 _MAX_GUARD_BITS = 4000
+_SATURATING = (sp.erf, sp.erfc, sp.tanh, sp.coth)
 
 
 def number(expression: sp.Expr, values: Values) -> Any:
@@ -27,12 +28,22 @@ def number(expression: sp.Expr, values: Values) -> Any:
         return mp.hyper(upper, lower, number(expression.argument, values))
     parts = [number(part, values) for part in expression.args]
     if expression.is_Add:
-        return mp.fsum(parts)
+        return _sum(expression, parts, values)
     if expression.is_Mul:
         return mp.fprod(parts)
     if expression.is_Pow:
         return mp.power(*parts)
     return (getattr(expression, "_imp_", None) or getattr(mp, type(expression).__name__))(*parts)
+
+
+def _sum(expression: sp.Expr, parts: list[Any], values: Values) -> Any:
+    """Done again if most digits cancel: runs that had all rounded erfc(−30) to 2 would agree, and be wrong."""
+    total = mp.fsum(parts)
+    lost = max(map(mp.mag, parts)) - mp.mag(total)
+    if lost > mp.mp.prec / 2 and expression.has(*_SATURATING):
+        with mp.extraprec(int(min(lost, _MAX_GUARD_BITS))):
+            return mp.fsum(number(part, values) for part in expression.args)
+    return total
 
 
 def polynomial(expression: sp.Expr, variable: sp.Symbol, values: Values) -> list[Any]:

@@ -7,6 +7,8 @@ from scipy.integrate import quad
 from scipy.special import erfcx
 
 import symoptics as so
+from symoptics._solution.numbers import number
+from symoptics._special.precision import settled
 
 MEDIUM = {"kappa": 0.05, "eps": 5 + 2j, "deps": 1 + 3j}
 DIFFUSED = [
@@ -47,3 +49,23 @@ def test_a_response_law_is_linear_at_low_fluence(formula, g):
         Sigma = expected.evaluate(**MEDIUM).Sigma
         assert complex(found.reference(dps=15, g=g, **MEDIUM).Sigma) == pytest.approx(Sigma, rel=1e-13, abs=0)
     assert found.evaluate(g=g, **MEDIUM).Sigma == pytest.approx(Sigma, rel=1e-12, abs=0)
+
+
+def test_diffusion_keeps_the_area():
+    form = so.derive(DIFFUSED[0].replace("S", "s")).limit("long_wavelength")
+    assert not form.Sigma.has(sp.erfc)
+    area = so.derive("exponential").limit("long_wavelength").evaluate(**MEDIUM).Sigma
+    assert complex(form.reference(dps=15, s=12, **MEDIUM).Sigma) == pytest.approx(area, rel=1e-14, abs=0)
+
+
+@pytest.mark.parametrize("s", [12, 30])
+def test_a_sum_that_cancels_at_two_precisions_is_not_taken_as_settled(s):
+    cancelling = sp.exp(s**2) * sp.erfc(-s, evaluate=False) - 2 * sp.exp(s**2)
+    (value,), _ = settled(lambda: [number(cancelling, {})], 60)
+    assert float(value) == pytest.approx(-erfcx(s), rel=1e-14)
+
+
+@pytest.mark.parametrize("formula", ["tanh(g*u)/tanh(g)", "tanh(g*u)*coth(g)"])
+def test_a_normalisation_does_not_overflow_at_high_fluence(formula):
+    expected = so.derive("tanh(g*u)").evaluate(g=1e3, **MEDIUM).Sigma
+    assert so.derive(formula).evaluate(g=[1e3, -1e3], **MEDIUM).Sigma == pytest.approx([expected] * 2, rel=1e-13)

@@ -64,6 +64,13 @@ def complex_expm1(z: complex) -> complex:
     return complex(expm1(z.real) * cos(z.imag) - 2.0 * half_sine * half_sine, exp(z.real) * sin(z.imag))
 
 
+def complex_tanh(z: complex) -> complex:
+    """Without overflow at large z."""
+    sign = -1.0 if z.real > 0.0 else 1.0
+    odd = complex_expm1((2.0 * sign) * z)
+    return (sign * odd) * reciprocal(2.0 + odd)
+
+
 def complex_log(z: complex) -> complex:
     """The principal logarithm, whatever the sign of a zero imaginary part."""
     if z.imag == 0.0:
