@@ -12,7 +12,6 @@ from symoptics._export.names import Scope
 from symoptics._kernel.writer import Function, as_complex, code, in_exponentials, is_real, real
 from symoptics._limits.branch import RootNear
 from symoptics._special.lossy import Lossy
-from symoptics._symbolic.complement import erfc
 from symoptics._symbolic.root import WaveRoot
 
 ROUNDOFF = real("ROUNDOFF")
@@ -147,7 +146,7 @@ class Formulas:
         if isinstance(node, RootNear):
             guide = as_complex(self._tracked(node.args[1])[0])
             return self._store(sp.Symbol(f"root_near({argument}, {guide})"), error + 2 * ROUNDOFF)
-        value = (erfc if isinstance(node, sp.erfc) else node.func)(argument, evaluate=False)
+        value = node.func(argument, evaluate=False)
         if isinstance(node, WaveRoot):
             return self._store(value, error + 2 * ROUNDOFF)
         if isinstance(node, sp.exp):

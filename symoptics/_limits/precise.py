@@ -12,8 +12,8 @@ from symoptics._base.errors import ComputationError, InputError
 from symoptics._limits.domain import faults
 from symoptics._limits.expansion import Expansion
 from symoptics._limits.quadrature import integrate_precisely
-from symoptics._solution.numbers import guard_bits, model_values, number
-from symoptics._special.precision import settled
+from symoptics._solution.numbers import model_values, number
+from symoptics._special.precision import guard_bits, settled
 
 Point = Mapping[str, Any]
 _FAILURES = (ArithmeticError, ValueError, mp.libmp.NoConvergence)

@@ -14,9 +14,9 @@ from symoptics._base.inputs import require_legal
 from symoptics._profiles.profile import Profile, make_profile
 from symoptics._reduction.envelope import Envelope, coefficients, open_envelope
 from symoptics._reduction.series import polynomials
-from symoptics._solution.numbers import guard_bits, model_values, number
+from symoptics._solution.numbers import model_values, number
 from symoptics._solution.series import PolynomialEquation
-from symoptics._special.precision import settled, stepped
+from symoptics._special.precision import guard_bits, settled, stepped
 from symoptics._symbolic.symbols import ROOTS, beta, deps, eps, eta, kappa, u, x
 from symoptics._waves import arbiter
 from symoptics._waves.maxwell import local_eps, system

@@ -8,10 +8,10 @@ from typing import Any
 import mpmath as mp
 import sympy as sp
 
+from symoptics._special.precision import MAX_GUARD_BITS
 from symoptics._symbolic.symbols import ROOTS
 
 Values = Mapping[sp.Expr, Any]
-_MAX_GUARD_BITS = 4000
 _SATURATING = (sp.erf, sp.erfc, sp.tanh, sp.coth)
 
 
@@ -41,7 +41,7 @@ def _sum(expression: sp.Expr, parts: list[Any], values: Values) -> Any:
     total = mp.fsum(parts)
     lost = max(map(mp.mag, parts)) - mp.mag(total)
     if lost > mp.mp.prec / 2 and expression.has(*_SATURATING):
-        with mp.extraprec(int(min(lost, _MAX_GUARD_BITS))):
+        with mp.extraprec(int(min(lost, MAX_GUARD_BITS))):
             return mp.fsum(number(part, values) for part in expression.args)
     return total
 
@@ -71,8 +71,3 @@ def model_values(point: Mapping[str, Any]) -> dict[sp.Expr, Any]:
     """The inputs by their symbols, with eta, and with eta1 if n1 is given."""
     values = {sp.Symbol(name): value for name, value in point.items()}
     return values | {name: number(root, values) for name, root in ROOTS.items() if root.free_symbols <= set(values)}
-
-
-def guard_bits(point: Mapping[str, Any]) -> int:
-    """Enough that no input is lost beside another. Two runs that had both lost one would agree, and be wrong."""
-    return min(_MAX_GUARD_BITS, sum(2 * abs(mp.mag(value)) for value in point.values() if value != 0))

@@ -11,10 +11,10 @@ from symoptics._base.results import FIELDS, Coefficients
 from symoptics._profiles.rational import y
 from symoptics._solution.boundary import coefficients
 from symoptics._solution.functions import EnvelopeFunction, polynomial_equation
-from symoptics._solution.numbers import guard_bits, model_values, number
+from symoptics._solution.numbers import model_values, number
 from symoptics._solution.series import PolynomialEquation
 from symoptics._solution.solution import Solution
-from symoptics._special.precision import settled
+from symoptics._special.precision import guard_bits, settled
 from symoptics._symbolic.symbols import deps
 from symoptics._waves.arbiter import integrate
 from symoptics._waves.maxwell import system

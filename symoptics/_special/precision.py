@@ -1,6 +1,6 @@
 """Digits that two runs at different precisions agree on."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import mpmath as mp
@@ -8,12 +8,18 @@ import mpmath as mp
 from symoptics._base.errors import ComputationError
 
 MAX_RUNS = 7
+MAX_GUARD_BITS = 4000
 _STEP = 96
 
 
 def stepped(bits: int) -> int:
     """Rounded up, so that SymPy's repeated calls at slowly rising precision share one result."""
     return -(-bits // _STEP) * _STEP
+
+
+def guard_bits(point: Mapping[str, Any]) -> int:
+    """Enough that no input is lost beside another. Two runs that had both lost one would agree, and be wrong."""
+    return min(MAX_GUARD_BITS, sum(2 * abs(mp.mag(value)) for value in point.values() if value != 0))
 
 
 def settled(compute: Callable[[], Sequence[Any]], bits: int, guard: int = 0) -> tuple[Sequence[Any], Sequence[Any]]:

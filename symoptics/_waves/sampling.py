@@ -10,11 +10,11 @@ from sympy.functions.elementary.hyperbolic import HyperbolicFunction
 
 from symoptics._base.errors import InputError
 from symoptics._profiles.admissible import NO_DECAY, SEARCH_DEPTH
+from symoptics._special.precision import guard_bits
 from symoptics._symbolic.symbols import u, x
 
 _SATURATED = 1e40  # an exponent past this size stands for infinity
 _MAX_MARKS = 5000
-_MAX_GUARD_BITS = 4000
 
 
 def _exp(z: Any) -> Any:
@@ -47,7 +47,7 @@ class SampledShape:
         self._shape, self._exponents, self._bases = _compiled(shape, parameters)
         self._values = [point[parameter.name] for parameter in parameters]
         # A small parameter must not be lost beside 1, as in (1 - exp(-g*u))/g.
-        self._guard_bits = min(_MAX_GUARD_BITS, sum(2 * max(0, -mp.mag(value)) for value in self._values if value))
+        self._guard_bits = guard_bits({parameter.name: point[parameter.name] for parameter in parameters})
 
     def __call__(self, depth: Any) -> Any:
         try:

@@ -29,10 +29,10 @@ def weak_Sigma(shape, depth):
 def test_diffusion_far_past_the_pump_depth(formula, name):
     derivation, point = so.derive(formula.replace("S", name)), MEDIUM | {name: 30}
     expected = weak_Sigma(lambda x: np.exp(-((x / 60) ** 2)) * (erfcx(30 - x / 60) + erfcx(30 + x / 60)) / 2, 400)
-    assert derivation.limit("weak").evaluate(**point).Sigma == pytest.approx(expected, rel=1e-9)
+    assert derivation.limit("weak").evaluate(**point).Sigma == pytest.approx(expected, rel=1e-9, abs=0)
     exact = complex(derivation.reference(dps=15, **point).Sigma)
     assert exact == pytest.approx(expected, rel=5e-3)
-    assert derivation.evaluate(**point).Sigma == pytest.approx(exact, rel=1e-12)
+    assert derivation.evaluate(**point).Sigma == pytest.approx(exact, rel=1e-12, abs=0)
 
 
 def test_sympys_own_erfc_is_read_like_the_text():
@@ -51,6 +51,10 @@ def test_a_response_law_is_linear_at_low_fluence(formula, g):
     assert found.evaluate(g=g, **MEDIUM).Sigma == pytest.approx(Sigma, rel=1e-12, abs=0)
 
 
+def test_erfc_and_its_mirror_image_add_to_two():
+    assert not so.derive("erf(x + g) - erf(x - g)").limit("long_wavelength").Sigma.has(sp.erfc)
+
+
 def test_diffusion_keeps_the_area():
     form = so.derive(DIFFUSED[0].replace("S", "s")).limit("long_wavelength")
     assert not form.Sigma.has(sp.erfc)
@@ -62,10 +66,10 @@ def test_diffusion_keeps_the_area():
 def test_a_sum_that_cancels_at_two_precisions_is_not_taken_as_settled(s):
     cancelling = sp.exp(s**2) * sp.erfc(-s, evaluate=False) - 2 * sp.exp(s**2)
     (value,), _ = settled(lambda: [number(cancelling, {})], 60)
-    assert float(value) == pytest.approx(-erfcx(s), rel=1e-14)
+    assert float(value) == pytest.approx(-erfcx(s), rel=1e-14, abs=0)
 
 
 @pytest.mark.parametrize("formula", ["tanh(g*u)/tanh(g)", "tanh(g*u)*coth(g)"])
 def test_a_normalisation_does_not_overflow_at_high_fluence(formula):
     expected = so.derive("tanh(g*u)").evaluate(g=1e3, **MEDIUM).Sigma
-    assert so.derive(formula).evaluate(g=[1e3, -1e3], **MEDIUM).Sigma == pytest.approx([expected] * 2, rel=1e-13)
+    assert so.derive(formula).evaluate(g=[1e3, -1e3], **MEDIUM).Sigma == pytest.approx([expected] * 2, rel=1e-13, abs=0)
