@@ -10,14 +10,14 @@ import sympy as sp
 
 import symoptics as so
 from symoptics._cli.main import COMMANDS
-from symoptics._display.latex import Typesetter, formula
-from symoptics._paper import wording
+from symoptics._model.maxwell import POLARIZATIONS, system
+from symoptics._model.profiles.profile import NAMES
+from symoptics._model.steps import equation
+from symoptics._paper import audit_text
 from symoptics._paper.audit import claims
 from symoptics._paper.claims import judge
-from symoptics._paper.results import stated
-from symoptics._profiles.profile import NAMES
-from symoptics._symbolic.steps import equation
-from symoptics._waves.maxwell import POLARIZATIONS, system
+from symoptics._paper.lookup import stated
+from symoptics._printing.latex import Typesetter, formula
 
 
 def table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
@@ -115,7 +115,7 @@ def verdicts() -> str:
 
     headings = ["Eq.", "what it gives", "printed", "derived"]
     tables = (f"### {verdict.title()}\n\n{table(headings, rows(verdict))}" for verdict in ("corrected", "qualified"))
-    return "\n\n".join([f"{wording.tally(findings)}.", *tables])
+    return "\n\n".join([f"{audit_text.tally(findings)}.", *tables])
 
 
 def _signature(function: Callable[..., Any]) -> str:

@@ -11,22 +11,22 @@ from symoptics._base.version import __version__
 
 if _TYPE_CHECKING:
     from symoptics._api.derivation import Derivation, derive
+    from symoptics._api.fitting import fit
     from symoptics._api.form import Form
     from symoptics._api.laboratory import from_lab
-    from symoptics._measured.fitting import fit
-    from symoptics._measured.reading import read_measurement
-    from symoptics._special.heun import HeunC, HeunG
+    from symoptics._exact.special.heun import HeunC, HeunG
+    from symoptics._experiment.data.reading import read_measurement
 
 # Loaded on first use, so that `symoptics --help` waits for neither SymPy nor Numba.
 _HOMES = {
     "Derivation": "_api.derivation",
     "Form": "_api.form",
-    "HeunC": "_special.heun",
-    "HeunG": "_special.heun",
+    "HeunC": "_exact.special.heun",
+    "HeunG": "_exact.special.heun",
     "derive": "_api.derivation",
-    "fit": "_measured.fitting",
+    "fit": "_api.fitting",
     "from_lab": "_api.laboratory",
-    "read_measurement": "_measured.reading",
+    "read_measurement": "_experiment.data.reading",
 }
 
 __all__ = [

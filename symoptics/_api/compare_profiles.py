@@ -9,19 +9,19 @@ from typing import Any
 import numpy as np
 
 from symoptics._api.derivation import Derivation
+from symoptics._api.fluence_ratios import fluence_ratios
 from symoptics._base.errors import InputError, unknown
 from symoptics._base.warning import warn
-from symoptics._inversion.convention import warn_if_conjugated
-from symoptics._inversion.inversion import Inversion, flag_summary, invert_measurement
-from symoptics._inversion.measurement import Measurement
-from symoptics._inversion.roots import Array
-from symoptics._lab.excitation import SCALES
-from symoptics._lab.notation import split
-from symoptics._lab.settings import checked
-from symoptics._lab.surface import warn_if_buried
-from symoptics._lab.sweep import require_parameters
-from symoptics._lab.table import Column, Table, readable
-from symoptics._measured.scales import fluence_ratios
+from symoptics._experiment.data.measurement import Measurement
+from symoptics._experiment.inversion.inversion import Inversion, flag_summary, invert_measurement
+from symoptics._experiment.inversion.newton_path import Array
+from symoptics._experiment.inversion.time_convention import warn_if_conjugated
+from symoptics._experiment.lab.excitation import SCALES
+from symoptics._experiment.lab.parse_quantity import split
+from symoptics._experiment.lab.settings import checked
+from symoptics._experiment.lab.surface_conductivity import warn_if_buried
+from symoptics._experiment.lab.sweep import require_parameters
+from symoptics._printing.tables import Column, Table, readable
 
 MAX_MODELS = 10
 

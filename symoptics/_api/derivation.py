@@ -7,25 +7,25 @@ from typing import TYPE_CHECKING, Any
 import sympy as sp
 
 from symoptics._base.errors import unknown
-from symoptics._base.inputs import exact_point
-from symoptics._base.results import Coefficients
-from symoptics._profiles.profile import Profile, make_profile
-from symoptics._waves.maxwell import POLARIZATIONS
+from symoptics._model.coefficients import Coefficients
+from symoptics._model.inputs import exact_point
+from symoptics._model.maxwell import POLARIZATIONS
+from symoptics._model.profiles.profile import Profile, make_profile
 
 if TYPE_CHECKING:
     from os import PathLike
 
     from symoptics._api.form import Form
     from symoptics._api.validity import Validity
-    from symoptics._display.report import Report
-    from symoptics._display.steps import ShownSteps
-    from symoptics._evaluation.evaluator import Evaluator
+    from symoptics._exact.solution import Solution
+    from symoptics._experiment.data.measurement import Measurement
+    from symoptics._experiment.inversion.forward_model import Forward
+    from symoptics._experiment.inversion.inversion import Inversion
     from symoptics._export.exporter import Export
-    from symoptics._inversion.forward import Forward
-    from symoptics._inversion.inversion import Inversion
-    from symoptics._inversion.measurement import Measurement
-    from symoptics._solution.solution import Solution
-    from symoptics._verification.comparison import Verification
+    from symoptics._numerics.evaluator import Evaluator
+    from symoptics._numerics.verification.against_maxwell import Verification
+    from symoptics._printing.report import Report
+    from symoptics._printing.shown_steps import ShownSteps
 
 
 def derive(profile: str | sp.Expr, *, polarization: str = "s", absorption: str | None = None) -> "Derivation":
@@ -98,25 +98,25 @@ class Derivation:
         photoconductivity to the result. A `measurement` from `read_measurement` gives all but the shape parameters.
         Doubtful points are kept and flagged, with one warning.
         """
-        from symoptics._inversion.inversion import invert
+        from symoptics._experiment.inversion.inversion import invert
 
         return invert(self._forward, measurement, inputs)
 
     @cached_property
     def _evaluator(self) -> "Evaluator":
-        from symoptics._evaluation.evaluator import Evaluator
+        from symoptics._numerics.evaluator import Evaluator
 
         return Evaluator(self._profile, self._polarization)
 
     @property
     def _forward(self) -> "Forward":
-        from symoptics._inversion.forward import Forward
+        from symoptics._experiment.inversion.forward_model import Forward
 
         return Forward(self._profile, self._polarization, self._evaluator)
 
     def reference(self, /, dps: int = 30, **inputs: Any) -> Coefficients:
         """The coefficients at one point, as mpmath numbers that are right to `dps` digits."""
-        from symoptics._solution.reference import reference
+        from symoptics._exact.reference import reference
 
         return reference(self._solution, exact_point(inputs, self.parameters, dps), dps)
 
@@ -128,7 +128,7 @@ class Derivation:
         Half of the seeded samples are hard cases. Shape parameters that `parameters` does not fix are drawn at random.
         """
         from symoptics._base.progress import counter
-        from symoptics._verification.comparison import DIGITS, chosen_samples, compare
+        from symoptics._numerics.verification.against_maxwell import DIGITS, chosen_samples, compare
 
         points = chosen_samples(self._profile, samples, seed, parameters or {})
         closed_form = None if self.family == "numeric" else lambda inputs: self.reference(DIGITS, **inputs)
@@ -142,8 +142,8 @@ class Derivation:
         non-vanishing orders of Sigma that are kept.
         """
         from symoptics._api.form import Form
-        from symoptics._limits.engine import derive_limit
         from symoptics._limits.regimes import read_scaling, read_terms
+        from symoptics._limits.select_method import derive_limit
 
         scaling = read_scaling(regime, self.parameters)
         return Form(self, derive_limit(self._profile, self._polarization, scaling, read_terms(terms)))
@@ -160,19 +160,19 @@ class Derivation:
     @property
     def family(self) -> str:
         """The kind of solution: bessel, whittaker, hypergeometric, heun, confluent_heun, series or numeric."""
-        from symoptics._reduction.classify import family
+        from symoptics._exact.reduction.classify import family
 
         return family(self._profile.rational, self._polarization)
 
     @cached_property
     def _solution(self) -> "Solution":
-        from symoptics._solution.solution import solve
+        from symoptics._exact.solution import solve
 
         return solve(self._profile, self._polarization)
 
     @cached_property
     def _report(self) -> "Report":
-        from symoptics._display.exact import report
+        from symoptics._printing.exact_report import report
 
         return report(self._solution)
 
@@ -199,7 +199,7 @@ class Derivation:
         It is first run against mpmath: if it fails, nothing is written, and if the toolchain is missing, a warning says
         so. Only with `force` is a file overwritten that symoptics did not write, or that was edited.
         """
-        from symoptics._api.export import export_derivation
+        from symoptics._api.exporting import export_derivation
 
         return export_derivation(self, language, folder, name, force)
 
@@ -216,7 +216,7 @@ class Derivation:
     @property
     def steps(self) -> "ShownSteps":
         """The derivation, step by step; each has its `equation`, `substitution` and `reason`, and is `checked`."""
-        from symoptics._display.steps import shown
+        from symoptics._printing.shown_steps import shown
 
         return shown(self._solution.steps)
 

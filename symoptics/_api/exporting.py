@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Any
 
 from symoptics._base.errors import InputError, quoted
 from symoptics._base.warning import warn
-from symoptics._export.exact import exact_subject
+from symoptics._export.cases import exact_cases, limiting_cases
+from symoptics._export.exact_solution import exact_subject
 from symoptics._export.exporter import Export, export, printer_for
-from symoptics._export.limiting import limiting_subject
+from symoptics._export.limit.form_kernel import limiting_subject
 from symoptics._export.subject import Case, Subject
-from symoptics._verification.exports import exact_cases, limiting_cases
 
 if TYPE_CHECKING:
     from symoptics._api.derivation import Derivation

@@ -9,18 +9,18 @@ import sympy as sp
 from scipy.special import chdtrc
 
 from symoptics._api.derivation import Derivation, derive
+from symoptics._api.fluence_ratios import fluence_ratios
 from symoptics._base.errors import InputError
 from symoptics._base.warning import warn
-from symoptics._inversion.convention import warn_if_conjugated
-from symoptics._inversion.inversion import require_measurement
-from symoptics._inversion.measurement import Measurement
-from symoptics._inversion.roots import Array
-from symoptics._lab.excitation import SCALES, require_gain
-from symoptics._measured.grids import near_miss, shared_frequencies
-from symoptics._measured.projection import Problem
-from symoptics._measured.scales import fluence_ratios
-from symoptics._measured.search import search
-from symoptics._measured.standard_errors import VAGUE, standard_errors
+from symoptics._experiment.data.measurement import Measurement
+from symoptics._experiment.fit.minimize import search
+from symoptics._experiment.fit.shared_frequencies import near_miss, shared_frequencies
+from symoptics._experiment.fit.standard_errors import VAGUE, standard_errors
+from symoptics._experiment.fit.variable_projection import Problem
+from symoptics._experiment.inversion.inversion import require_measurement
+from symoptics._experiment.inversion.newton_path import Array
+from symoptics._experiment.inversion.time_convention import warn_if_conjugated
+from symoptics._experiment.lab.excitation import SCALES, require_gain
 
 MAX_ROWS = 20_000
 FLUENCE_UNIT = "mJ/cm^2"

@@ -5,10 +5,10 @@ from typing import Any
 
 from symoptics._api.derivation import Derivation
 from symoptics._base.errors import InputError, quoted
-from symoptics._inversion.measurement import Measurement
-from symoptics._lab.excitation import SCALES
-from symoptics._lab.settings import Settings, single
-from symoptics._lab.units import MJ_PER_CM2
+from symoptics._experiment.data.measurement import Measurement
+from symoptics._experiment.lab.excitation import SCALES
+from symoptics._experiment.lab.settings import Settings, single
+from symoptics._experiment.lab.units import MJ_PER_CM2
 
 
 def fluence_ratios(

@@ -7,21 +7,21 @@ import mpmath as mp
 import sympy as sp
 
 from symoptics._base.errors import InputError, quoted
-from symoptics._base.inputs import exact_point
-from symoptics._base.results import Coefficients
-from symoptics._limits import arrays, precise
+from symoptics._limits import evaluate_mpmath, evaluate_numpy
 from symoptics._limits.expansion import Condition, Expansion
-from symoptics._limits.surface import is_normalised
-from symoptics._symbolic.notation import rewrite
+from symoptics._limits.surface_derivatives import is_normalised
+from symoptics._model.coefficients import Coefficients
+from symoptics._model.inputs import exact_point
+from symoptics._printing.lab_notation import rewrite
 
 if TYPE_CHECKING:
     from os import PathLike
 
     from symoptics._api.derivation import Derivation
-    from symoptics._display.report import Report
-    from symoptics._display.steps import ShownSteps
     from symoptics._export.exporter import Export
-    from symoptics._verification.order import Convergence
+    from symoptics._numerics.verification.convergence_order import Convergence
+    from symoptics._printing.report import Report
+    from symoptics._printing.shown_steps import ShownSteps
 
 
 class Form:
@@ -78,7 +78,7 @@ class Form:
     @property
     def steps(self) -> "ShownSteps":
         """The derivation of the form from Maxwell's equations, step by step."""
-        from symoptics._display.steps import shown
+        from symoptics._printing.shown_steps import shown
 
         return shown(self._expansion.steps)
 
@@ -99,18 +99,18 @@ class Form:
 
         `error` estimates how far Sigma is from the exact one, by the size of the next two orders.
         """
-        return arrays.evaluate(self._expansion, inputs)
+        return evaluate_numpy.evaluate(self._expansion, inputs)
 
     def reference(self, /, dps: int = 30, **inputs: Any) -> Coefficients:
         """The form's coefficients at one point, as mpmath numbers with `dps` digits. `error` is as in `evaluate`."""
         point = exact_point(inputs, self._derivation.parameters, dps)
-        precise.require_profile(self._expansion, point)
-        found = precise.coefficients(self._expansion, point, dps)
-        return Coefficients(**found, error=mp.mpf(arrays.truncation(self._expansion, point, found["Sigma"])))
+        evaluate_mpmath.require_profile(self._expansion, point)
+        found = evaluate_mpmath.coefficients(self._expansion, point, dps)
+        return Coefficients(**found, error=mp.mpf(evaluate_numpy.truncation(self._expansion, point, found["Sigma"])))
 
     def verify(self, /, **inputs: Any) -> "Convergence":
         """Measure the order of convergence to the exact solution. Any inputs replace those of a generic point."""
-        from symoptics._verification.order import measure
+        from symoptics._numerics.verification.convergence_order import measure
 
         return measure(self._expansion, inputs)
 
@@ -129,7 +129,7 @@ class Form:
         self, language: str, folder: "str | PathLike[str]", *, name: str | None = None, force: bool = False
     ) -> "Export":
         """Write the form as a stand-alone function, as `Derivation.export` does. Its `error` is that of `evaluate`."""
-        from symoptics._api.export import export_form
+        from symoptics._api.exporting import export_form
 
         return export_form(self, language, folder, name, force)
 
@@ -144,7 +144,7 @@ class Form:
 
     @cached_property
     def _report(self) -> "Report":
-        from symoptics._display.limiting import report
+        from symoptics._printing.limit_report import report
 
         return report(self._expansion)
 

@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from typing import Any
 
 from symoptics._api.derivation import Derivation
-from symoptics._lab.convert import experiment
-from symoptics._lab.settings import Settings
-from symoptics._profiles.profile import make_profile
+from symoptics._experiment.lab.settings import Settings
+from symoptics._experiment.lab.to_dimensionless import experiment
+from symoptics._model.profiles.profile import make_profile
 
 
 def from_lab(

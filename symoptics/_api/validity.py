@@ -9,10 +9,10 @@ import numpy as np
 
 from symoptics._api.form import Form
 from symoptics._base.errors import ComputationError, InputError, quoted
-from symoptics._base.inputs import as_array, complete
-from symoptics._base.roots import wave_root
-from symoptics._limits import arrays
+from symoptics._limits import evaluate_numpy
 from symoptics._limits.regimes import REGIMES
+from symoptics._model.branches.numeric_root import wave_root
+from symoptics._model.inputs import as_array, complete
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -60,7 +60,7 @@ class Validity:
 
         It varies kappa and |deps|. The other inputs, and the phase of deps, are those of the middle point.
         """
-        from symoptics._plots.validity import draw_validity
+        from symoptics._printing.validity_map import draw_validity
 
         tolerance = read_tolerance(tolerance)
         usable = np.flatnonzero(self._solved & (self._nu > 0) & (self._xi > 0))
@@ -103,7 +103,7 @@ class Validity:
     def _compared(self, inputs: Mapping[str, Any], exact: Any) -> dict[Key, Any]:
         errors = {}
         for key, form in self._forms.items():
-            Sigma = arrays.quietly(form._expansion.bare, inputs)[0].Sigma
+            Sigma = evaluate_numpy.quietly(form._expansion.bare, inputs)[0].Sigma
             with np.errstate(all="ignore"):
                 error = np.where(Sigma == exact, 0, np.abs(Sigma - exact) / np.abs(exact))
             errors[key] = np.where(np.isfinite(exact) & np.isnan(error), np.inf, error)[()]

@@ -1,1 +1,1 @@
-"""What every stage shares, free of SymPy and Numba: errors, warnings, inputs, results, files."""
+"""What is not physics: errors, warnings, progress, and the writing of files."""

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import click
 
-from symoptics._cli.common import chosen_format, deliver, model_options, output_options
-from symoptics._cli.typeset import check_typesetting, deliver_report, typeset_options
+from symoptics._cli.latex_options import check_typesetting, deliver_report, typeset_options
+from symoptics._cli.options import chosen_format, deliver, model_options, output_options
 
 FORMATS = ("text", "latex", "json")
 
@@ -34,7 +34,7 @@ def command(
     format_name = chosen_format(format_name, output, FORMATS)
     check_typesetting(format_name, output, layout, narrow)
     from symoptics._api.derivation import derive
-    from symoptics._display.record import exact_record
+    from symoptics._printing.as_json import exact_record
 
     derivation = derive(profile, polarization=polarization, absorption=absorption)
     if format_name == "json":

@@ -6,8 +6,8 @@ from typing import Any
 import click
 
 from symoptics._base.errors import InputError, VerificationError
-from symoptics._cli.common import chosen_format, deliver, model_options, output_options
-from symoptics._cli.laboratory import check_destinations, laboratory_options, plot_option, sweep
+from symoptics._cli.lab_options import check_destinations, laboratory_options, plot_option, sweep
+from symoptics._cli.options import chosen_format, deliver, model_options, output_options
 
 FORMATS = ("text", "csv", "json", "latex")
 
@@ -40,7 +40,7 @@ def command(
     if explain and format_name != "text":
         raise InputError(f"--explain writes text, not {format_name}")
     from symoptics._api.derivation import derive
-    from symoptics._cli.coefficients import coefficient_table, explanation, render
+    from symoptics._cli.evaluate_output import coefficient_table, explanation, render
 
     derivation = derive(profile, polarization=polarization, absorption=absorption)
     points = sweep(derivation._profile, assignments, laboratory)
@@ -51,8 +51,8 @@ def command(
     else:
         text, agrees = render(table, points, format_name), True
     if plot is not None:
-        from symoptics._plots.coefficients import draw_coefficients
-        from symoptics._plots.saving import save
+        from symoptics._experiment.plots.coefficient_sweep import draw_coefficients
+        from symoptics._printing.figures import save
 
         save(draw_coefficients(table, points), plot)
     deliver(text, output)

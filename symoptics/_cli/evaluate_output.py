@@ -9,11 +9,11 @@ import numpy as np
 
 from symoptics._api.derivation import Derivation
 from symoptics._base.errors import ComputationError
-from symoptics._base.results import Coefficients
-from symoptics._cli.laboratory import model_record
-from symoptics._lab.sweep import Sweep
-from symoptics._lab.table import Column, Table, readable
-from symoptics._lab.units import S_PER_CM, THZ, conductivity
+from symoptics._cli.lab_options import model_record
+from symoptics._experiment.lab.sweep import Sweep
+from symoptics._experiment.lab.units import S_PER_CM, THZ, conductivity
+from symoptics._model.coefficients import Coefficients
+from symoptics._printing.tables import Column, Table, readable
 
 _SHOWN = ("r", "t", "t_far", "Sigma")
 _DIGITS = 25

@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 from symoptics._base.errors import InputError
-from symoptics._cli.common import model_options
+from symoptics._cli.options import model_options
 
 
 @click.command("export")

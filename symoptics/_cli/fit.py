@@ -5,8 +5,8 @@ from typing import Any
 
 import click
 
-from symoptics._cli import laboratory as lab
-from symoptics._cli.common import chosen_format, deliver, model_options, output_options
+from symoptics._cli import lab_options as lab
+from symoptics._cli.options import chosen_format, deliver, model_options, output_options
 
 FORMATS = ("text", "csv", "json", "latex")
 
@@ -41,9 +41,9 @@ def command(
     format_name = chosen_format(format_name, output, FORMATS)
     held = {name: text for name in ("F_sat", "F_TPA") if (text := options.pop(name)) is not None}
     from symoptics._api.derivation import derive
-    from symoptics._lab.sweep import recorded
-    from symoptics._measured.fit_report import render_fit
-    from symoptics._measured.fitting import fit_series
+    from symoptics._api.fitting import fit_series
+    from symoptics._experiment.fit.summary import render_fit
+    from symoptics._experiment.lab.sweep import recorded
 
     measurement = lab.measurement(file, options)
     polarization = lab.polarization_for(measurement, polarization)
@@ -54,8 +54,8 @@ def command(
     record = lab.model_record(derivation) | recorded(typed) | {f"held_{name}": text for name, text in held.items()}
     text = render_fit(result, record | measurement._record, format_name)
     if plot is not None:
-        from symoptics._measured.fit_plot import draw_fit
-        from symoptics._plots.saving import save
+        from symoptics._experiment.plots.fluence_fit import draw_fit
+        from symoptics._printing.figures import save
 
         save(draw_fit(derivation.name, measurement, result), plot)
     deliver(text, output)

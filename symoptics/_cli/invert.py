@@ -6,8 +6,8 @@ from typing import Any
 import click
 
 from symoptics._base.errors import InputError
-from symoptics._cli import laboratory as lab
-from symoptics._cli.common import chosen_format, deliver, model_options, output_options
+from symoptics._cli import lab_options as lab
+from symoptics._cli.options import chosen_format, deliver, model_options, output_options
 
 FORMATS = ("text", "csv", "json", "latex")
 
@@ -43,10 +43,10 @@ def command(
     lab.check_destinations(output, plot, file, options["material"])
     format_name = chosen_format(format_name, output, FORMATS)
     scales = {name: text for name in ("F_sat", "F_TPA") if (text := options.pop(name)) is not None}
+    from symoptics._api.compare_profiles import compare, make_models, render_comparison
     from symoptics._api.derivation import derive
-    from symoptics._measured.comparison import compare, make_models, render_comparison
-    from symoptics._measured.scales import pump_fluence
-    from symoptics._profiles.profile import NAMES
+    from symoptics._api.fluence_ratios import pump_fluence
+    from symoptics._model.profiles.profile import NAMES
 
     if F is not None and not scales:
         raise InputError("--fluence has no effect without --F-sat or --F-TPA")
@@ -62,8 +62,8 @@ def command(
     record = {"polarization": polarization, "absorption": absorption, "F": F}
     text = render_comparison(comparison, {name: value for name, value in record.items() if value}, format_name)
     if plot is not None:
-        from symoptics._measured.comparison_plot import draw_inversion
-        from symoptics._plots.saving import save
+        from symoptics._experiment.plots.photoconductivity import draw_inversion
+        from symoptics._printing.figures import save
 
         save(draw_inversion(comparison), plot)
     deliver(text, output)

@@ -10,13 +10,13 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from symoptics._base.errors import InputError, quoted
-from symoptics._cli.common import Decorator, stacked
+from symoptics._cli.options import Decorator, stacked
 
 if TYPE_CHECKING:
     from symoptics._api.derivation import Derivation
-    from symoptics._inversion.measurement import Measurement
-    from symoptics._lab.sweep import Sweep
-    from symoptics._profiles.profile import Profile
+    from symoptics._experiment.data.measurement import Measurement
+    from symoptics._experiment.lab.sweep import Sweep
+    from symoptics._model.profiles.profile import Profile
 
 PLOT_FORMATS = (".png", ".pdf", ".svg")
 
@@ -89,22 +89,22 @@ def assigned(assignments: Sequence[str]) -> dict[str, str]:
 
 def single_values(typed: Mapping[str, str], profile: "Profile") -> dict[str, Any]:
     """The numbers of `assigned`, for a command that takes no ranges."""
-    from symoptics._lab.convert import shape_values
-    from symoptics._lab.settings import single
+    from symoptics._experiment.lab.settings import single
+    from symoptics._experiment.lab.to_dimensionless import shape_values
 
     return {name: single(name, value) for name, value in shape_values(typed, profile.parameter_names).items()}
 
 
 def sweep(profile: "Profile", assignments: Sequence[str], laboratory: Mapping[str, Any]) -> "Sweep":
     """The points that the options describe. Its `inputs` are the keywords for `evaluate`."""
-    from symoptics._lab.sweep import make_sweep
+    from symoptics._experiment.lab.sweep import make_sweep
 
     return make_sweep(profile, laboratory, assigned(assignments), flag)
 
 
 def measurement(file: Path, options: Mapping[str, Any]) -> "Measurement":
     """The file, read as the `sample_options` and `file_options` say."""
-    from symoptics._measured.reading import load
+    from symoptics._experiment.data.reading import load
 
     sample = dict(options)
     columns, measured, convention = (sample.pop(name) for name in ("columns", "measured", "time_convention"))

@@ -7,10 +7,10 @@ import click
 
 from symoptics._base.errors import InputError
 from symoptics._base.files import write_atomically
-from symoptics._cli.common import deliver, stacked
+from symoptics._cli.options import deliver, stacked
 
 if TYPE_CHECKING:
-    from symoptics._display.report import Report
+    from symoptics._printing.report import Report
 
 typeset_options = stacked(
     click.option("--quantity", metavar="NAME", help="Only this one, such as Sigma, r or t."),
@@ -33,7 +33,7 @@ def check_typesetting(format_name: str, output: Path | None, layout: str | None,
     if _is_pdf(output):
         if format_name != "latex" or layout not in (None, "document"):
             raise InputError("a PDF is made from a whole LaTeX document: leave out --format and --layout")
-        from symoptics._display.pdf import require_pdflatex
+        from symoptics._printing.pdf import require_pdflatex
 
         require_pdflatex()
 
@@ -53,7 +53,7 @@ def deliver_report(
     source = report.latex(quantity, layout or ("document" if output else None), notation, narrow)
     if output is None or not _is_pdf(output):
         return deliver(source, output)
-    from symoptics._display.pdf import compiled
+    from symoptics._printing.pdf import compiled
 
     return write_atomically(output, compiled(source)[0])
 

@@ -14,6 +14,6 @@ def command(output: Path, force: bool) -> None:
     For Lopez, Sahota and Dodge, arXiv:2410.21496, this writes an audit of the equations, Table I, the figures, and a
     LaTeX document that adds the derivations and new limiting forms. It takes about a minute.
     """
-    from symoptics._paper.edition import write_edition
+    from symoptics._paper.write_all import write_edition
 
     click.echo(write_edition(output, force))

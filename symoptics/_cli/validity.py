@@ -5,14 +5,14 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from symoptics._cli.common import chosen_format, deliver, model_options, output_options
-from symoptics._cli.laboratory import check_destinations, laboratory_options, model_record, plot_option, sweep
+from symoptics._cli.lab_options import check_destinations, laboratory_options, model_record, plot_option, sweep
+from symoptics._cli.options import chosen_format, deliver, model_options, output_options
 
 if TYPE_CHECKING:
     from symoptics._api.derivation import Derivation
     from symoptics._api.validity import Validity
-    from symoptics._lab.sweep import Sweep
-    from symoptics._lab.table import Table
+    from symoptics._experiment.lab.sweep import Sweep
+    from symoptics._printing.tables import Table
 
 FORMATS = ("text", "csv", "json", "latex")
 
@@ -64,7 +64,7 @@ def command(
     else:
         text = _table(derivation, points, validity).render(format_name)
     if plot is not None:
-        from symoptics._plots.saving import save
+        from symoptics._printing.figures import save
 
         save(validity.map(tolerance), plot)
     deliver(text, output)
@@ -74,7 +74,7 @@ def _table(derivation: "Derivation", points: "Sweep", validity: "Validity") -> "
     """A row for each form at each point."""
     import numpy as np
 
-    from symoptics._lab.table import Column, Table
+    from symoptics._printing.tables import Column, Table
 
     errors, count = validity.errors, validity._nu.size
     places = [*points.axes, Column("abs_nu", validity._nu), Column("abs_xi_0", validity._xi)]

@@ -8,9 +8,9 @@ from typing import Any
 import click
 
 from symoptics._base.errors import InputError, VerificationError
-from symoptics._base.spreadsheet import csv_text
-from symoptics._cli.common import chosen_format, deliver, model_options, output_options
-from symoptics._cli.laboratory import assigned, single_values
+from symoptics._cli.lab_options import assigned, single_values
+from symoptics._cli.options import chosen_format, deliver, model_options, output_options
+from symoptics._printing.spreadsheet import csv_text
 
 FORMATS = ("text", "json", "csv")
 
@@ -41,7 +41,7 @@ def command(
         raise InputError("--set and --absorption need a PROFILE")
     typed = assigned(assignments)
     from symoptics._api.derivation import derive
-    from symoptics._profiles.profile import NAMES
+    from symoptics._model.profiles.profile import NAMES
 
     results = {}
     for name in NAMES if profile is None else (profile,):

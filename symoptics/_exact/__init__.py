@@ -1,1 +1,1 @@
-"""The optical coefficients of the forward wave, as expressions and to any number of digits."""
+"""The exact solution: in special functions, to any number of digits, and by direct integration."""

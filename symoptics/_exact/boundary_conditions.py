@@ -8,12 +8,12 @@ from dataclasses import dataclass
 
 import sympy as sp
 
-from symoptics._reduction.notebook import Notebook, leftover
-from symoptics._symbolic.root import WaveRoot
-from symoptics._symbolic.steps import Step, equation
-from symoptics._symbolic.symbols import ROOTS, deps, eps, eta, kappa, x
-from symoptics._waves import maxwell
-from symoptics._waves.maxwell import System, local_eps
+from symoptics._model import maxwell
+from symoptics._model.branches.wave_root import WaveRoot
+from symoptics._model.definitions import Notebook, leftover
+from symoptics._model.maxwell import System, local_eps
+from symoptics._model.steps import Step, equation
+from symoptics._model.symbols import ROOTS, deps, eps, eta, kappa, x
 
 RESULTS = ("Sigma", "Phi", "r", "t", "t_far")
 """Each is written in terms of those before it."""

@@ -10,16 +10,16 @@ import sympy as sp
 from sympy.core.function import ArgumentIndexError
 
 from symoptics._base.errors import ComputationError
-from symoptics._base.inputs import require_legal
-from symoptics._profiles.profile import Profile, make_profile
-from symoptics._reduction.envelope import Envelope, coefficients, open_envelope
-from symoptics._reduction.series import polynomials
-from symoptics._solution.numbers import model_values, number
-from symoptics._solution.series import PolynomialEquation
-from symoptics._special.precision import guard_bits, settled, stepped
-from symoptics._symbolic.symbols import ROOTS, beta, deps, eps, eta, kappa, u, x
-from symoptics._waves import arbiter
-from symoptics._waves.maxwell import local_eps, system
+from symoptics._exact.direct_integration import integrator
+from symoptics._exact.envelope_series import PolynomialEquation
+from symoptics._exact.mpmath_eval import model_values, number
+from symoptics._exact.reduction.envelope import Envelope, coefficients, open_envelope
+from symoptics._exact.reduction.frobenius import polynomials
+from symoptics._model.inputs import require_legal
+from symoptics._model.maxwell import local_eps, system
+from symoptics._model.precision import guard_bits, settled, stepped
+from symoptics._model.profiles.profile import Profile, make_profile
+from symoptics._model.symbols import ROOTS, beta, deps, eps, eta, kappa, u, x
 
 Key = tuple[str, str | None, str]
 """The profile's name, its absorption and the polarization: all that a pickle needs."""
@@ -116,7 +116,7 @@ def _integrated(profile: Profile, polarization: str, envelope: Envelope, point: 
         shift = sp.Float(depth.real, mp.mp.dps) if depth else sp.S.Zero
         below = replace(profile, shape=profile.shape.xreplace({x: x + shift, u: u * sp.exp(-shift)}))
         real = {name: point[name].real for name in ("kappa", "beta")}
-        found = arbiter.integrate(below, polarization, {**point, **real}, digits)
+        found = integrator.integrate(below, polarization, {**point, **real}, digits)
         maxwell, slot = system(polarization), sp.Dummy()
         values[slot] = found.Phi
         value = number(maxwell.t_far(slot, sp.S.One), values) / found.t_far

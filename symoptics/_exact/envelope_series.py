@@ -8,11 +8,11 @@ import numpy as np
 import sympy as sp
 
 from symoptics._base.errors import ComputationError, InputError
-from symoptics._profiles.admissible import NO_DECAY
-from symoptics._profiles.rational import RationalShape, y
-from symoptics._solution.numbers import Values, number, polynomial
-from symoptics._special.continuation import Singularity, continued
-from symoptics._symbolic.symbols import deps, eps
+from symoptics._exact.mpmath_eval import Values, number, polynomial
+from symoptics._exact.special.frobenius_mp import Singularity, continued
+from symoptics._model.profiles.rational import RationalShape, y
+from symoptics._model.profiles.validation import NO_DECAY
+from symoptics._model.symbols import deps, eps
 
 
 @dataclass(frozen=True)

@@ -8,8 +8,8 @@ from typing import Any
 import mpmath as mp
 import sympy as sp
 
-from symoptics._special.precision import MAX_GUARD_BITS
-from symoptics._symbolic.symbols import ROOTS
+from symoptics._model.precision import MAX_GUARD_BITS
+from symoptics._model.symbols import ROOTS
 
 Values = Mapping[sp.Expr, Any]
 _SATURATING = (sp.erf, sp.erfc, sp.tanh, sp.coth)

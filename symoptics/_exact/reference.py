@@ -7,17 +7,17 @@ import mpmath as mp
 import sympy as sp
 
 from symoptics._base.errors import ComputationError
-from symoptics._base.results import FIELDS, Coefficients
-from symoptics._profiles.rational import y
-from symoptics._solution.boundary import coefficients
-from symoptics._solution.functions import EnvelopeFunction, polynomial_equation
-from symoptics._solution.numbers import model_values, number
-from symoptics._solution.series import PolynomialEquation
-from symoptics._solution.solution import Solution
-from symoptics._special.precision import guard_bits, settled
-from symoptics._symbolic.symbols import deps
-from symoptics._waves.arbiter import integrate
-from symoptics._waves.maxwell import system
+from symoptics._exact.boundary_conditions import coefficients
+from symoptics._exact.direct_integration.integrator import integrate
+from symoptics._exact.envelope_function import EnvelopeFunction, polynomial_equation
+from symoptics._exact.envelope_series import PolynomialEquation
+from symoptics._exact.mpmath_eval import model_values, number
+from symoptics._exact.solution import Solution
+from symoptics._model.coefficients import FIELDS, Coefficients
+from symoptics._model.maxwell import system
+from symoptics._model.precision import guard_bits, settled
+from symoptics._model.profiles.rational import y
+from symoptics._model.symbols import deps
 
 Point = Mapping[str, Any]
 # mpmath reports a pole or a series that does not converge in all these ways.

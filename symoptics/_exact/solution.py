@@ -5,26 +5,26 @@ from dataclasses import dataclass
 
 import sympy as sp
 
-from symoptics._profiles.profile import Profile
-from symoptics._reduction import classify
-from symoptics._reduction.bessel import reduce_to_bessel
-from symoptics._reduction.envelope import Envelope, split_off_carrier
-from symoptics._reduction.exponents import analyse
-from symoptics._reduction.notebook import Notebook, tidy, unfolded
-from symoptics._reduction.series import derive_series
-from symoptics._reduction.standard import reduce_to_standard
-from symoptics._reduction.wave import ForwardWave
-from symoptics._solution.boundary import (
+from symoptics._exact.boundary_conditions import (
     RESULTS,
     boundary_conditions,
     coefficients,
     results_step,
     with_named_admittances,
 )
-from symoptics._solution.functions import envelope_function, inputs, surface_value
-from symoptics._symbolic.steps import Step, equation
-from symoptics._symbolic.symbols import deps, u
-from symoptics._waves.maxwell import system
+from symoptics._exact.envelope_function import envelope_function, inputs, surface_value
+from symoptics._exact.reduction import classify
+from symoptics._exact.reduction.bessel import reduce_to_bessel
+from symoptics._exact.reduction.envelope import Envelope, split_off_carrier
+from symoptics._exact.reduction.exponents import analyse
+from symoptics._exact.reduction.forward_wave import ForwardWave
+from symoptics._exact.reduction.frobenius import derive_series
+from symoptics._exact.reduction.kummer_gauss_heun import reduce_to_standard
+from symoptics._model.definitions import Notebook, tidy, unfolded
+from symoptics._model.maxwell import system
+from symoptics._model.profiles.profile import Profile
+from symoptics._model.steps import Step, equation
+from symoptics._model.symbols import deps, u
 
 QUANTITIES = ("U", *RESULTS)
 

@@ -8,16 +8,16 @@ import numpy as np
 import sympy as sp
 
 from symoptics._base.errors import ComputationError, InputError
-from symoptics._base.inputs import complete, exact_point
-from symoptics._base.results import Coefficients
-from symoptics._export.limiting import without_subtraction
+from symoptics._export.limit.form_kernel import without_subtraction
 from symoptics._export.subject import RESULTS, Case
-from symoptics._limits import precise
+from symoptics._limits import evaluate_mpmath
 from symoptics._limits.expansion import DEPARTURE, Expansion
-from symoptics._limits.rounding import ROUNDING, Number, number
-from symoptics._profiles.profile import Profile
-from symoptics._symbolic.symbols import eta, eta1
-from symoptics._verification.samples import HARD_COUNT, HARD_TOLERANCE, Sample, samples
+from symoptics._limits.rounding_bounds import ROUNDING, Number, number
+from symoptics._model.coefficients import Coefficients
+from symoptics._model.inputs import complete, exact_point
+from symoptics._model.profiles.profile import Profile
+from symoptics._model.symbols import eta, eta1
+from symoptics._numerics.verification.sample_points import HARD_COUNT, HARD_TOLERANCE, Sample, samples
 
 _DIGITS = 17
 _FEWEST = 3
@@ -85,12 +85,12 @@ def _cases(profile: Profile, points: Sequence[Sample], reference: Reference) -> 
 def _form_values(expansion: Expansion, inputs: Mapping[str, Any]) -> list[Any]:
     """Refuses a point at which the form's own sums cancel, whatever evaluates them in double precision."""
     point = exact_point(inputs, expansion.profile.parameter_names, _DIGITS)
-    precise.require_profile(expansion, point)
+    evaluate_mpmath.require_profile(expansion, point)
     names = [name for name in RESULTS if name in expansion.results]
     chain = expansion.chain(*expansion.stable_terms, *expansion.from_departure.values())
     surfaces = [link.surface for link in expansion.cascade.links] if expansion.cascade else []
     given = [eta, eta1, *(name for name in surfaces if name in chain)]
-    found = precise.values(expansion, [*(expansion.results[name] for name in names), *given], point, _DIGITS)
+    found = evaluate_mpmath.values(expansion, [*(expansion.results[name] for name in names), *given], point, _DIGITS)
     known = {sp.Symbol(name): Number(np.complex128(value)) for name, value in inputs.items()}
     for name, value in zip(given, found[len(names) :], strict=True):
         known[name] = Number(np.complex128(value), _QUADRATURE_ERROR if name in chain else ROUNDING)

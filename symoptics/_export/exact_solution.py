@@ -1,9 +1,9 @@
 """The exact solution as the subject of an export."""
 
 from symoptics._export.subject import Subject
-from symoptics._kernel.description import describe
-from symoptics._kernel.routines import status
-from symoptics._profiles.profile import Profile
+from symoptics._model.profiles.profile import Profile
+from symoptics._numerics.kernel.build import describe
+from symoptics._numerics.kernel.routines import status
 
 _RATIONAL = (
     "The forward wave is summed as a Frobenius series at depth, and continued to the surface by Taylor series, whose "

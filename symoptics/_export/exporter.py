@@ -7,13 +7,13 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from symoptics._base.errors import VerificationError, unknown
-from symoptics._export.c import C
 from symoptics._export.delivery import deliver, require_room, sealed
-from symoptics._export.fortran import Fortran
 from symoptics._export.header import header, origin, test_header
-from symoptics._export.matlab import Matlab
-from symoptics._export.printer import Printer
-from symoptics._export.python import Python
+from symoptics._export.languages.c import C
+from symoptics._export.languages.fortran import Fortran
+from symoptics._export.languages.matlab import Matlab
+from symoptics._export.languages.python import Python
+from symoptics._export.languages.translator import Printer
 from symoptics._export.subject import Case, Subject
 from symoptics._export.toolchains import TOOLCHAINS, Run, run_self_test
 

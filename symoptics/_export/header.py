@@ -3,7 +3,7 @@
 import shlex
 
 from symoptics._base.version import __version__
-from symoptics._export.printer import Printer
+from symoptics._export.languages.translator import Printer
 from symoptics._export.subject import Subject
 from symoptics._export.toolchains import Toolchain
 

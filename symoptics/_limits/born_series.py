@@ -6,18 +6,18 @@ from functools import cached_property
 import sympy as sp
 
 from symoptics._base.errors import InputError
+from symoptics._limits.algebra.lambda_series import Irregular, Order, Series, expand
+from symoptics._limits.algebra.laurent import ONE, Polynomial, TooLarge
+from symoptics._limits.algebra.simplify import factored
 from symoptics._limits.expansion import Condition, Expansion
-from symoptics._limits.integrals import Integrals
-from symoptics._limits.polynomial import ONE, Polynomial, TooLarge
-from symoptics._limits.scaled import K, NoExpansion, Scaled, much, written
-from symoptics._limits.series import Irregular, Order, Series, expand
-from symoptics._limits.surface import surface_value
-from symoptics._limits.tidy import factored
-from symoptics._profiles.admissible import require_admissible
-from symoptics._profiles.rational import rational_shape
-from symoptics._symbolic.steps import Step, equation
-from symoptics._symbolic.symbols import beta, deps, eps, eta, kappa, u, x
-from symoptics._waves.maxwell import local_eps, permittivity
+from symoptics._limits.integrals.registry import Integrals
+from symoptics._limits.riccati import K, NoExpansion, Scaled, much, written
+from symoptics._limits.surface_derivatives import surface_value
+from symoptics._model.maxwell import local_eps, permittivity
+from symoptics._model.profiles.rational import rational_shape
+from symoptics._model.profiles.validation import require_admissible
+from symoptics._model.steps import Step, equation
+from symoptics._model.symbols import beta, deps, eps, eta, kappa, u, x
 
 _CHANGE, _SHARE = sp.Dummy("change"), sp.Dummy("share")
 """ε − eps, and that over ε."""

@@ -4,14 +4,14 @@ from collections.abc import Callable
 
 import sympy as sp
 
+from symoptics._exact.solution import Solution
+from symoptics._limits.algebra.lambda_series import Irregular, Order, expand_fully
+from symoptics._limits.algebra.simplify import factored
 from symoptics._limits.expansion import Condition, Expansion, Names
-from symoptics._limits.scaled import NoExpansion, Scaled, much
-from symoptics._limits.series import Irregular, Order, expand_fully
-from symoptics._limits.tidy import factored
-from symoptics._solution.solution import Solution
-from symoptics._symbolic.root import WaveRoot
-from symoptics._symbolic.steps import Step, equation
-from symoptics._symbolic.symbols import eta, kappa, u
+from symoptics._limits.riccati import NoExpansion, Scaled, much
+from symoptics._model.branches.wave_root import WaveRoot
+from symoptics._model.steps import Step, equation
+from symoptics._model.symbols import eta, kappa, u
 
 
 def connection_expansion(scaled: Scaled, solution: Solution, terms: int) -> Expansion:

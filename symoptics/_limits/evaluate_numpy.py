@@ -15,18 +15,18 @@ import numpy as np
 import sympy as sp
 
 from symoptics._base.errors import ComputationError
-from symoptics._base.inputs import as_array, broadcast_shape, complete, require_legal
-from symoptics._base.results import FIELDS, Coefficients
-from symoptics._base.roots import wave_root
 from symoptics._base.warning import lost_points, warn
-from symoptics._limits import precise
-from symoptics._limits.domain import faults
+from symoptics._limits import evaluate_mpmath
 from symoptics._limits.expansion import DEPARTURE, STRONG_GAIN, Expansion
-from symoptics._limits.panels import Array
-from symoptics._limits.quadrature import FULL, ROUGH, Value, integrate
-from symoptics._limits.rounding import ROUNDING, Number, in_floating_point, number
-from symoptics._special.lossy import Lossy
-from symoptics._symbolic.symbols import beta, eps, eta, eta1, kappa, n1
+from symoptics._limits.integrals.legendre_panels import Array
+from symoptics._limits.integrals.quadrature import FULL, ROUGH, Value, integrate
+from symoptics._limits.parameter_checks import faults
+from symoptics._limits.rounding_bounds import ROUNDING, Number, in_floating_point, number
+from symoptics._model.branches.lossy import Lossy
+from symoptics._model.branches.numeric_root import wave_root
+from symoptics._model.coefficients import FIELDS, Coefficients
+from symoptics._model.inputs import as_array, broadcast_shape, complete, require_legal
+from symoptics._model.symbols import beta, eps, eta, eta1, kappa, n1
 
 _CHUNK = 32768
 _ACCURACY = 1e-11
@@ -60,7 +60,7 @@ def quietly(expansion: Expansion, given: Mapping[str, Any]) -> tuple[Coefficient
     shape, scalars = broadcast_shape(arrays), {name: array.item() for name, array in arrays.items() if not array.ndim}
     require_legal(scalars)
     if fixed_shape := all(name in scalars for name in names):
-        precise.require_profile(expansion, scalars)
+        evaluate_mpmath.require_profile(expansion, scalars)
     size, reasons = math.prod(shape), Counter[str]()
     fields = {name: np.empty(size, complex) for name in FIELDS} | {"error": np.empty(size)}
     views: dict[sp.Symbol, Any] = {
@@ -148,7 +148,7 @@ def _fill(expansion: Expansion, inputs: dict[sp.Symbol, Array], out: dict[str, A
     for place in np.flatnonzero(doubtful) if closed else ():
         point = {name.name: mp.mpmathify(array[place % len(array)]) for name, array in inputs.items()}
         with suppress(ComputationError):
-            exact = precise.coefficients(expansion, {k: v if v.imag else v.real for k, v in point.items()}, 15)
+            exact = evaluate_mpmath.coefficients(expansion, {k: v if v.imag else v.real for k, v in point.items()}, 15)
             rounding[place] = ROUNDING
             for name in FIELDS:
                 out[name][place] = complex(exact[name])

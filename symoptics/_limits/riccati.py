@@ -9,17 +9,17 @@ from typing import Any
 import sympy as sp
 
 from symoptics._base.errors import InputError
-from symoptics._limits.branch import RootNear
+from symoptics._limits.algebra.lambda_series import Irregular, Order, Series, expand_fully
+from symoptics._limits.algebra.laurent import Polynomial, TooLarge
+from symoptics._limits.algebra.simplify import common_factor, factored, shortest
 from symoptics._limits.expansion import Condition, Expansion, Names
-from symoptics._limits.polynomial import Polynomial, TooLarge
 from symoptics._limits.regimes import Scaling, regime_name
-from symoptics._limits.series import Irregular, Order, Series, expand_fully
-from symoptics._limits.tidy import common_factor, factored, shortest
-from symoptics._profiles.profile import Profile
-from symoptics._symbolic.steps import Step, equation
-from symoptics._symbolic.symbols import ROOTS, beta, deps, eps, eta, kappa, x
-from symoptics._waves import maxwell
-from symoptics._waves.maxwell import local_eps, system
+from symoptics._model import maxwell
+from symoptics._model.branches.root_near import RootNear
+from symoptics._model.maxwell import local_eps, system
+from symoptics._model.profiles.profile import Profile
+from symoptics._model.steps import Step, equation
+from symoptics._model.symbols import ROOTS, beta, deps, eps, eta, kappa, x
 
 K = sp.Dummy("K")
 """iκ, which is the only way that either enters."""

@@ -3,16 +3,16 @@
 from functools import lru_cache
 
 from symoptics._base.errors import InputError
+from symoptics._exact.solution import solve
+from symoptics._limits.algebra.lambda_series import Irregular
+from symoptics._limits.born_series import Iteration
+from symoptics._limits.connection_formula import connection_expansion
 from symoptics._limits.expansion import Expansion
-from symoptics._limits.iteration import Iteration
-from symoptics._limits.local import LocalExpansion
 from symoptics._limits.regimes import Scaling
-from symoptics._limits.saturation import connection_expansion
-from symoptics._limits.scaled import K, NoExpansion, Scaled
-from symoptics._limits.series import Irregular
-from symoptics._profiles.profile import Profile
-from symoptics._solution.solution import solve
-from symoptics._symbolic.symbols import deps, eta
+from symoptics._limits.riccati import K, NoExpansion, Scaled
+from symoptics._limits.wkb import LocalExpansion
+from symoptics._model.profiles.profile import Profile
+from symoptics._model.symbols import deps, eta
 
 MAX_ITERATED_P = 5
 """The equation for p has more terms than that for s, and its integrals multiply far faster."""

@@ -6,12 +6,12 @@ from itertools import count
 
 import sympy as sp
 
-from symoptics._limits.polynomial import ONE, Polynomial
-from symoptics._limits.series import Irregular, Series, expand_fully
-from symoptics._limits.tidy import MAX_FACTORED, factored
-from symoptics._profiles.profile import Profile
-from symoptics._profiles.rational import RationalShape, y
-from symoptics._symbolic.symbols import u, x
+from symoptics._limits.algebra.lambda_series import Irregular, Series, expand_fully
+from symoptics._limits.algebra.laurent import ONE, Polynomial
+from symoptics._limits.algebra.simplify import MAX_FACTORED, factored
+from symoptics._model.profiles.profile import Profile
+from symoptics._model.profiles.rational import RationalShape, y
+from symoptics._model.symbols import u, x
 
 
 def surface_value(shape: sp.Expr) -> sp.Expr:

@@ -5,15 +5,15 @@ from functools import cache
 
 import sympy as sp
 
-from symoptics._limits.branch import RootNear
+from symoptics._limits.algebra.lambda_series import Order, Series, expand
+from symoptics._limits.algebra.laurent import ONE, Polynomial, TooLarge
 from symoptics._limits.expansion import Condition, Expansion
-from symoptics._limits.polynomial import ONE, Polynomial, TooLarge
-from symoptics._limits.scaled import K, NoExpansion, Scaled, much, written
-from symoptics._limits.series import Order, Series, expand
-from symoptics._limits.surface import derivatives
-from symoptics._symbolic.steps import Step, equation
-from symoptics._symbolic.symbols import beta, deps, eps, eta, kappa, x
-from symoptics._waves.maxwell import local_eps, permittivity, system
+from symoptics._limits.riccati import K, NoExpansion, Scaled, much, written
+from symoptics._limits.surface_derivatives import derivatives
+from symoptics._model.branches.root_near import RootNear
+from symoptics._model.maxwell import local_eps, permittivity, system
+from symoptics._model.steps import Step, equation
+from symoptics._model.symbols import beta, deps, eps, eta, kappa, x
 
 MAX_DERIVATIVES = 16
 _ROOT = sp.Dummy("n")

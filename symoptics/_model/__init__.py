@@ -1,1 +1,1 @@
-"""The vocabulary of a derivation: symbols, the one square root, and steps."""
+"""The problem: its symbols, the rule for square roots, Maxwell's system with its boundaries, and the profiles."""

@@ -6,8 +6,8 @@ from typing import Any
 import sympy as sp
 from sympy.codegen.cfunctions import expm1, log1p
 
-from symoptics._symbolic.complement import erfc
-from symoptics._symbolic.symbols import x
+from symoptics._model.erfc import erfc
+from symoptics._model.symbols import x
 
 _MAX_TRIALS = 100
 

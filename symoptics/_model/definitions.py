@@ -4,8 +4,8 @@ from collections.abc import Iterable, Mapping
 
 import sympy as sp
 
-from symoptics._symbolic.steps import Step, equation
-from symoptics._symbolic.symbols import MODEL, fresh
+from symoptics._model.steps import Step, equation
+from symoptics._model.symbols import MODEL, fresh
 
 _MAX_FACTORED = 60  # operations; factoring a larger expression is slow, and does not make it readable
 

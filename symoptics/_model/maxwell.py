@@ -6,9 +6,9 @@ from functools import cache
 import sympy as sp
 
 from symoptics._base.errors import unknown
-from symoptics._symbolic.root import WaveRoot
-from symoptics._symbolic.steps import Step, equation
-from symoptics._symbolic.symbols import beta, eps, eta, eta1, kappa, n1, x
+from symoptics._model.branches.wave_root import WaveRoot
+from symoptics._model.steps import Step, equation
+from symoptics._model.symbols import beta, eps, eta, eta1, kappa, n1, x
 
 POLARIZATIONS = ("s", "p")
 

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 
 import sympy as sp
 
-from symoptics._symbolic.root import WaveRoot
+from symoptics._model.branches.wave_root import WaveRoot
 
 x, u = sp.symbols("x u")
 kappa, eps, deps, n1, beta, eta, eta1 = sp.symbols("kappa eps deps n1 beta eta eta1")

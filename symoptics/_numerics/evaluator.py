@@ -9,15 +9,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from symoptics._base.errors import ComputationError, InputError
-from symoptics._base.inputs import MEDIUM, as_array, broadcast_shape, complete, require_legal
-from symoptics._base.results import Coefficients
 from symoptics._base.warning import lost_points, warn
-from symoptics._evaluation.batch import FIRST_FAILURE, NO_DIGITS, OVERFLOWED, STEPS
-from symoptics._evaluation.cache import compiled
-from symoptics._evaluation.runner import Batch, run
-from symoptics._kernel.description import Kernel, describe
-from symoptics._kernel.routines import status
-from symoptics._profiles.profile import Profile
+from symoptics._model.coefficients import Coefficients
+from symoptics._model.inputs import MEDIUM, as_array, broadcast_shape, complete, require_legal
+from symoptics._model.profiles.profile import Profile
+from symoptics._numerics.jit.batch import FIRST_FAILURE, NO_DIGITS, OVERFLOWED, STEPS
+from symoptics._numerics.jit.cache import compiled
+from symoptics._numerics.jit.threads import Batch, run
+from symoptics._numerics.kernel.build import Kernel, describe
+from symoptics._numerics.kernel.routines import status
 
 _NUMBERS = (float, complex, np.float64, np.complex128)
 _SHAPE_FAULTS = (status.SINGULAR_SHAPE, status.SLOW_DECAY)

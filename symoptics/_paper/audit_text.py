@@ -5,11 +5,11 @@ from collections.abc import Sequence
 
 import sympy as sp
 
-from symoptics._display.article import Article, Block, Display, Heading, Items, Paragraph
+from symoptics._model.steps import equation
 from symoptics._paper.audit import PREMISES
 from symoptics._paper.claims import DIGITS, POINTS, TOLERANCE, Finding, Witness
 from symoptics._paper.remarks import remarks
-from symoptics._symbolic.steps import equation
+from symoptics._printing.article import Article, Block, Display, Heading, Items, Paragraph
 
 PAPER = "Lopez, Sahota and Dodge, arXiv:2410.21496"
 

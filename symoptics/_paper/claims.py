@@ -7,7 +7,7 @@ from typing import Literal
 import sympy as sp
 
 from symoptics._base.errors import ComputationError
-from symoptics._paper.notation import Rules
+from symoptics._paper.paper_symbols import Rules
 
 POINTS = 3
 DIGITS = 60

@@ -10,15 +10,15 @@ from symoptics._api.derivation import derive
 from symoptics._api.form import Form
 from symoptics._base.errors import ComputationError, InputError
 from symoptics._base.version import __version__
-from symoptics._display import latex
-from symoptics._display.article import Article, Items, Paragraph, displayed
-from symoptics._display.escape import escaped
-from symoptics._display.order import Much
-from symoptics._lab.presets import TABLE_I
+from symoptics._experiment.lab.presets import TABLE_I
 from symoptics._limits.regimes import REGIMES
-from symoptics._paper import depth_figures, sigma_figures, wording
+from symoptics._paper import audit_text, figure_4, figures_1_2
 from symoptics._paper.claims import Finding
-from symoptics._paper.table import Cell
+from symoptics._paper.table_1 import Cell
+from symoptics._printing import latex
+from symoptics._printing.article import Article, Items, Paragraph, displayed
+from symoptics._printing.formula.term_order import Much
+from symoptics._printing.tex_escape import escaped
 
 PROFILES = {"exponential": "Exponential", "saturable": "Saturable", "tpa": "TPA", "combined": "Combined"}
 DERIVATIONS = (*((profile, "s") for profile in PROFILES), ("exponential", "p"))
@@ -53,14 +53,14 @@ _CAPTIONS = {
     ),
     "figure_2": (
         "Fig. 2",
-        rf"The combined profile at $F = {depth_figures.SATURATION} F_\mathrm{{sat}}$. It tends to the saturable "
+        rf"The combined profile at $F = {figures_1_2.SATURATION} F_\mathrm{{sat}}$. It tends to the saturable "
         r"profile as $F_\mathrm{TPA}/F_\mathrm{sat} \to \infty$. Markers show the $1/e$ depth.",
     ),
     "figure_4": (
         "Fig. 4",
         r"Magnitude (a--c) and phase (d) of $\Sigma$ for the exponential profile, with four limiting forms. Markers "
-        rf"in (d) show their limiting phases. Here $k_0 = {sigma_figures.K_0}~\mu\mathrm{{m}}^{{-1}}$ and "
-        rf"$\Lambda = {sigma_figures.PUMP_DEPTH:g}~\mu$m. Both conductivities are real and positive, the background "
+        rf"in (d) show their limiting phases. Here $k_0 = {figure_4.K_0}~\mu\mathrm{{m}}^{{-1}}$ and "
+        rf"$\Lambda = {figure_4.PUMP_DEPTH:g}~\mu$m. Both conductivities are real and positive, the background "
         "permittivity is 1, and the incidence is normal, from vacuum.",
     ),
     "figure_4_nonlinear": (
@@ -83,11 +83,11 @@ def _audit(findings: Sequence[Finding]) -> Iterator[str]:
         return rf"{finding.claim.place} & {escaped(finding.claim.topic)} & {verdict} \\"
 
     yield r"\section{Audit of the equations}"
-    yield latex.fragment(wording.method(findings))
+    yield latex.fragment(audit_text.method(findings))
     head = r"\begin{longtable}{rll} Eq. & what it gives & verdict \\ \hline \endhead"
     yield "\n".join([r"{\small", head, *map(row, findings), r"\end{longtable}}"])
     yield r"\section{Corrections and qualifications}"
-    yield latex.fragment(wording.details(findings))
+    yield latex.fragment(audit_text.details(findings))
 
 
 def _table(table: Mapping[str, Mapping[str, Cell]]) -> Iterator[str]:

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from scipy.optimize import brentq
 
 from symoptics._api.derivation import derive
-from symoptics._symbolic.symbols import u, x
+from symoptics._model.symbols import u, x
 
 FLUENCES = (1, 3, 10)
 """In units of the profile's own characteristic fluence."""

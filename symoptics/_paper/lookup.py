@@ -4,9 +4,9 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from symoptics._api.derivation import Derivation
-from symoptics._paper.notation import Rules, generic
-from symoptics._symbolic.symbols import deps, eps, x
-from symoptics._waves.maxwell import permittivity
+from symoptics._model.maxwell import permittivity
+from symoptics._model.symbols import deps, eps, x
+from symoptics._paper.paper_symbols import Rules, generic
 
 
 def stated(derivation: Derivation, name: str, title: str | None = None) -> sp.Expr:

@@ -3,8 +3,8 @@
 import sympy as sp
 from sympy import I, Rational
 
-from symoptics._symbolic.root import WaveRoot
-from symoptics._symbolic.symbols import beta, deps, eps, eta, eta1, f_sat, f_tpa, kappa, n1, u, x
+from symoptics._model.branches.wave_root import WaveRoot
+from symoptics._model.symbols import beta, deps, eps, eta, eta1, f_sat, f_tpa, kappa, n1, u, x
 
 Rules = dict[sp.Expr, sp.Expr]
 

@@ -4,13 +4,13 @@ import sympy as sp
 
 from symoptics._api.derivation import derive
 from symoptics._api.laboratory import from_lab
-from symoptics._base.roots import wave_root
-from symoptics._display.article import Paragraph
-from symoptics._display.order import Much
-from symoptics._paper.notation import F_TPA, F, F_sat, Lambda, Phi, Sigma, k_0, z
-from symoptics._paper.sigma_figures import DECADES, K_0, inputs
-from symoptics._symbolic.steps import equation
-from symoptics._symbolic.symbols import eta, f_sat, f_tpa, u
+from symoptics._model.branches.numeric_root import wave_root
+from symoptics._model.steps import equation
+from symoptics._model.symbols import eta, f_sat, f_tpa, u
+from symoptics._paper.figure_4 import DECADES, K_0, inputs
+from symoptics._paper.paper_symbols import F_TPA, F, F_sat, Lambda, Phi, Sigma, k_0, z
+from symoptics._printing.article import Paragraph
+from symoptics._printing.formula.term_order import Much
 
 _START = 10  # pump depths
 

@@ -10,8 +10,8 @@ import numpy as np
 
 from symoptics._api.derivation import derive
 from symoptics._api.laboratory import from_lab
-from symoptics._lab.excitation import numeric
-from symoptics._lab.presets import TABLE_I, Row, preset_settings
+from symoptics._experiment.lab.excitation import numeric
+from symoptics._experiment.lab.presets import TABLE_I, Row, preset_settings
 
 COLUMNS = ("delta_eta", "delta_rho", "abs_nu", "abs_xi_0")
 

@@ -8,21 +8,21 @@ from typing import TypeVar
 from matplotlib.figure import Figure
 
 from symoptics._base.progress import counter
-from symoptics._base.spreadsheet import csv_text
 from symoptics._base.warning import warn
-from symoptics._display import pdf, text
-from symoptics._paper import depth_figures, document, sigma_figures, wording
+from symoptics._paper import audit_text, document, figure_4, figures_1_2
 from symoptics._paper.audit import claims
 from symoptics._paper.claims import Finding, judge
 from symoptics._paper.folder import deliver, prepare
-from symoptics._paper.table import COLUMNS, Cell, recomputed
-from symoptics._plots.saving import rendered
+from symoptics._paper.table_1 import COLUMNS, Cell, recomputed
+from symoptics._printing import pdf, text
+from symoptics._printing.figures import rendered
+from symoptics._printing.spreadsheet import csv_text
 
 FIGURES: dict[str, Callable[[], Figure]] = {
-    "figure_1": depth_figures.figure_1,
-    "figure_2": depth_figures.figure_2,
-    "figure_4": sigma_figures.figure_4,
-    "figure_4_nonlinear": sigma_figures.nonlinear_figure,
+    "figure_1": figures_1_2.figure_1,
+    "figure_2": figures_1_2.figure_2,
+    "figure_4": figure_4.figure_4,
+    "figure_4_nonlinear": figure_4.nonlinear_figure,
 }
 AUDIT, TABLE, SOURCE, TYPESET = "audit.txt", "table_1.csv", "rederived.tex", "rederived.pdf"
 _FORMATS = ("png", "pdf")
@@ -53,8 +53,8 @@ def write_edition(folder: Path, force: bool) -> str:
     cells = [cell for row in table.values() for cell in row.values() if cell.computed is not None]
     return "\n".join(
         [
-            f"{wording.PAPER}, as in its arXiv source",
-            wording.tally(findings),
+            f"{audit_text.PAPER}, as in its arXiv source",
+            audit_text.tally(findings),
             f"corrected: {', '.join(corrected)}",
             f"Table I: {sum(not cell.differs for cell in cells)} of {len(cells)} cells follow from their row",
             f"read {folder / (TYPESET if typeset else AUDIT)}",
@@ -85,7 +85,9 @@ def _sections(model: tuple[str, str]) -> str:
 def _audit_text(findings: Sequence[Finding]) -> str:
     rows = (f"{finding.claim.place:>8}  {finding.verdict:<9}  {finding.claim.topic}" for finding in findings)
     listing = "\n".join([f"{'Eq.':>8}  verdict    what it gives", *rows])
-    return "\n\n".join([text.page(wording.method(findings)), listing, text.page(wording.details(findings))]) + "\n"
+    return (
+        "\n\n".join([text.page(audit_text.method(findings)), listing, text.page(audit_text.details(findings))]) + "\n"
+    )
 
 
 def _table_csv(table: Mapping[str, Mapping[str, Cell]]) -> str:

@@ -7,11 +7,11 @@ from string import Formatter
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from symoptics._display.glyphs import Glyph, spelled_out
-from symoptics._display.order import Much
-from symoptics._symbolic.notation import rewrite, substitution
-from symoptics._symbolic.steps import Step, equation
-from symoptics._symbolic.symbols import f_sat, f_tpa
+from symoptics._model.steps import Step, equation
+from symoptics._model.symbols import f_sat, f_tpa
+from symoptics._printing.formula.glyphs import Glyph, spelled_out
+from symoptics._printing.formula.term_order import Much
+from symoptics._printing.lab_notation import rewrite, substitution
 
 
 @dataclass(frozen=True)

@@ -5,15 +5,15 @@ from typing import Any
 import sympy as sp
 
 from symoptics._base.errors import unknown
-from symoptics._display import latex, text
-from symoptics._display.article import Article, Display, Paragraph
-from symoptics._display.report import Report
+from symoptics._exact.solution import QUANTITIES, Solution
 from symoptics._limits.expansion import Expansion
-from symoptics._limits.surface import is_normalised
-from symoptics._profiles.profile import Profile
-from symoptics._solution.solution import QUANTITIES, Solution
-from symoptics._symbolic.notation import rewrite
-from symoptics._symbolic.steps import Step
+from symoptics._limits.surface_derivatives import is_normalised
+from symoptics._model.profiles.profile import Profile
+from symoptics._model.steps import Step
+from symoptics._printing import latex, text
+from symoptics._printing.article import Article, Display, Paragraph
+from symoptics._printing.lab_notation import rewrite
+from symoptics._printing.report import Report
 
 
 def exact_record(solution: Solution, report: Report, quantity: str | None, notation: str) -> dict[str, Any]:

@@ -2,13 +2,13 @@
 
 import sympy as sp
 
-from symoptics._display.article import Article, Heading, Paragraph, checks, needed, step_blocks
-from symoptics._display.report import Report, label, title
-from symoptics._reduction.notebook import unfolded
-from symoptics._solution.boundary import RESULTS
-from symoptics._solution.solution import Solution
-from symoptics._symbolic.steps import equation
-from symoptics._waves import maxwell
+from symoptics._exact.boundary_conditions import RESULTS
+from symoptics._exact.solution import Solution
+from symoptics._model import maxwell
+from symoptics._model.definitions import unfolded
+from symoptics._model.steps import equation
+from symoptics._printing.article import Article, Heading, Paragraph, checks, needed, step_blocks
+from symoptics._printing.report import Report, label, title
 
 
 def report(solution: Solution) -> Report:

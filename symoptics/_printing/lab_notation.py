@@ -6,8 +6,8 @@ from typing import TypeVar
 import sympy as sp
 
 from symoptics._base.errors import unknown
-from symoptics._symbolic.steps import equation
-from symoptics._symbolic.symbols import beta, deps, eps, eta1, f_sat, f_tpa, fresh, kappa, n1
+from symoptics._model.steps import equation
+from symoptics._model.symbols import beta, deps, eps, eta1, f_sat, f_tpa, fresh, kappa, n1
 
 NOTATIONS = ("dimensionless", "laboratory")
 

@@ -10,13 +10,13 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from symoptics._base.version import __version__
-from symoptics._display.article import Article, Block, Display, Heading, Items, Paragraph
-from symoptics._display.escape import escaped, slug, typed
-from symoptics._display.glyphs import Glyph
-from symoptics._display.metrics import width
-from symoptics._display.printer import Printer
-from symoptics._display.rows import Row, broken, joined
-from symoptics._display.styles import Latex
+from symoptics._printing.article import Article, Block, Display, Heading, Items, Paragraph
+from symoptics._printing.formula.glyphs import Glyph
+from symoptics._printing.formula.line_breaking import Row, broken, joined
+from symoptics._printing.formula.printer import Printer
+from symoptics._printing.formula.styles import Latex
+from symoptics._printing.formula.tex_widths import width
+from symoptics._printing.tex_escape import escaped, slug, typed
 
 # In em: the text of LaTeX's article class at 10 pt, and a column of Physical Review.
 NORMAL, NARROW = 34.5, 24.6

@@ -6,13 +6,13 @@ from itertools import groupby
 
 import sympy as sp
 
-from symoptics._display.article import Article, Block, Display, Heading, Items, Paragraph, checks, step_blocks
-from symoptics._display.order import Chain, Much, Series
-from symoptics._display.report import Report, label, title
 from symoptics._limits.expansion import Expansion
 from symoptics._limits.regimes import REGIMES
-from symoptics._symbolic.steps import Step, equation
-from symoptics._symbolic.symbols import fresh
+from symoptics._model.steps import Step, equation
+from symoptics._model.symbols import fresh
+from symoptics._printing.article import Article, Block, Display, Heading, Items, Paragraph, checks, step_blocks
+from symoptics._printing.formula.term_order import Chain, Much, Series
+from symoptics._printing.report import Report, label, title
 
 _MAX_WRITTEN = 28  # operations in a series whose closed integrals are written into it
 

@@ -8,14 +8,14 @@ from dataclasses import dataclass, replace
 import sympy as sp
 
 from symoptics._base.errors import InputError, unknown
-from symoptics._display import latex, text
-from symoptics._display.article import Article, Block, Heading, Paragraph, displayed
-from symoptics._display.escape import slug
-from symoptics._limits.surface import is_normalised
-from symoptics._profiles.profile import Profile
-from symoptics._symbolic.notation import legend, photoconductivity
-from symoptics._symbolic.steps import equation
-from symoptics._symbolic.symbols import fresh
+from symoptics._limits.surface_derivatives import is_normalised
+from symoptics._model.profiles.profile import Profile
+from symoptics._model.steps import equation
+from symoptics._model.symbols import fresh
+from symoptics._printing import latex, text
+from symoptics._printing.article import Article, Block, Heading, Paragraph, displayed
+from symoptics._printing.lab_notation import legend, photoconductivity
+from symoptics._printing.tex_escape import slug
 
 LAYOUTS = ("expression", "fragment", "document")
 

@@ -4,9 +4,9 @@ from collections.abc import Iterable
 
 import sympy as sp
 
-from symoptics._display import latex, text
-from symoptics._display.article import Article, step_blocks
-from symoptics._symbolic.steps import Step
+from symoptics._model.steps import Step
+from symoptics._printing import latex, text
+from symoptics._printing.article import Article, step_blocks
 
 
 class ShownStep:

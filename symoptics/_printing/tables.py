@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from symoptics._base.spreadsheet import comment_line, csv_text
 from symoptics._base.version import __version__
-from symoptics._display.escape import verbatim
+from symoptics._printing.spreadsheet import comment_line, csv_text
+from symoptics._printing.tex_escape import verbatim
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 
-from symoptics._display.glyphs import GREEK
+from symoptics._printing.formula.glyphs import GREEK
 
 _SIGNS = r"- \times \cdot \pm \to \infty \ll \gg \le \ge \ne \approx {}^\circ"
 _MATH = {

@@ -4,10 +4,10 @@ import textwrap
 
 import sympy as sp
 
-from symoptics._display.article import Article, Display, Heading, Paragraph
-from symoptics._display.printer import Printer
-from symoptics._display.rows import broken, joined
-from symoptics._display.styles import Text
+from symoptics._printing.article import Article, Display, Heading, Paragraph
+from symoptics._printing.formula.line_breaking import broken, joined
+from symoptics._printing.formula.printer import Printer
+from symoptics._printing.formula.styles import Text
 
 COLUMNS = 100
 _INDENT = 4

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from symoptics._plots.saving import literal
+from symoptics._printing.figures import literal
 
 _COLUMNS = 3
 

@@ -5,7 +5,7 @@ import csv
 import pytest
 
 import symoptics as so
-from symoptics._base.spreadsheet import csv_text
+from symoptics._printing.spreadsheet import csv_text
 
 
 def test_a_warning_points_at_the_callers_line():

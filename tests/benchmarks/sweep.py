@@ -16,8 +16,8 @@ import numpy as np
 from flint_series import coefficients
 
 import symoptics as so
-from symoptics._evaluation.evaluator import Evaluator
-from symoptics._kernel.description import describe
+from symoptics._numerics.evaluator import Evaluator
+from symoptics._numerics.kernel.build import describe
 
 MODELS = [(name, polarization) for name in ("exponential", "saturable", "tpa", "combined") for polarization in "sp"]
 

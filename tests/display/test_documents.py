@@ -10,9 +10,9 @@ from hypothesis import strategies as st
 
 import symoptics as so
 from symoptics._cli.main import run
-from symoptics._display import latex, pdf
-from symoptics._display.article import Article, Display, Paragraph
-from symoptics._display.glyphs import GREEK, glyph, spelled_out
+from symoptics._printing import latex, pdf
+from symoptics._printing.article import Article, Display, Paragraph
+from symoptics._printing.formula.glyphs import GREEK, glyph, spelled_out
 
 needs_tex = pytest.mark.skipif(shutil.which("pdflatex") is None, reason="pdflatex is not installed")
 names = st.from_regex(r"[A-Za-z][A-Za-z0-9_]{0,39}", fullmatch=True) | st.builds(

@@ -10,7 +10,7 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import symoptics as so
-from symoptics._display import latex, text
+from symoptics._printing import latex, text
 
 MEDIUM = {"kappa": 0.3, "eps": 3 + 2j, "deps": -1 + 1.5j, "n1": 1.25, "beta": 0.5}
 ETA = cmath.sqrt(MEDIUM["eps"] - 0.25)

@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 import symoptics as so
-from symoptics._base.inputs import exact_point
-from symoptics._base.results import FIELDS
-from symoptics._verification.comparison import relative_error
-from symoptics._waves.arbiter import integrate
+from symoptics._exact.direct_integration.integrator import integrate
+from symoptics._model.coefficients import FIELDS
+from symoptics._model.inputs import exact_point
+from symoptics._numerics.verification.against_maxwell import relative_error
 
 BASE = {"kappa": 0.3, "eps": 6 + 2j, "deps": -3 + 9j, "n1": 1.0, "beta": 0.4}
 LAYER = "exp(-((x-d)/w)**2)"

@@ -13,7 +13,7 @@ import pytest
 from dask.distributed import Client, LocalCluster
 
 import symoptics as so
-from symoptics._evaluation import runner
+from symoptics._numerics.jit import threads
 
 MEDIUM = {"kappa": 0.3, "eps": 6 + 2j, "deps": -3 + 9j}
 
@@ -114,7 +114,7 @@ def test_memory_is_little_more_than_the_results(saturable):
 
 
 def test_an_interrupt_stops_every_thread(saturable, monkeypatch):
-    advance, calls = runner._Workspace.advance, []
+    advance, calls = threads._Workspace.advance, []
 
     def interrupting(*arguments):
         calls.append(threading.current_thread())
@@ -122,7 +122,7 @@ def test_an_interrupt_stops_every_thread(saturable, monkeypatch):
             _thread.interrupt_main()
         return advance(*arguments)
 
-    monkeypatch.setattr(runner._Workspace, "advance", interrupting)
+    monkeypatch.setattr(threads._Workspace, "advance", interrupting)
     with pytest.raises(KeyboardInterrupt):
         reflection(saturable, np.full(4_000_000, 1e6))
     assert len(calls) < 4_000_000 / 8192 / 2

@@ -5,8 +5,8 @@ import sys
 import pytest
 
 import symoptics as so
-from symoptics._evaluation import cache, compiler
-from symoptics._kernel.description import describe
+from symoptics._numerics.jit import cache, compiler
+from symoptics._numerics.kernel.build import describe
 
 
 @pytest.fixture

@@ -9,9 +9,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import symoptics as so
-from symoptics._base.inputs import exact_point
-from symoptics._verification.comparison import relative_error
-from symoptics._waves.arbiter import integrate
+from symoptics._exact.direct_integration.integrator import integrate
+from symoptics._model.inputs import exact_point
+from symoptics._numerics.verification.against_maxwell import relative_error
 
 
 def spread(low, high):

@@ -7,9 +7,9 @@ from export.support import LANGUAGES, assert_clean, load
 
 import symoptics as so
 from symoptics._cli.main import run
+from symoptics._export.cases import limiting_cases
 from symoptics._export.exporter import export
-from symoptics._export.limiting import limiting_subject
-from symoptics._verification.exports import limiting_cases
+from symoptics._export.limit.form_kernel import limiting_subject
 
 QUICK = ["export", "exponential", "--limit", "bulk"]
 

@@ -9,11 +9,11 @@ from export.support import LANGUAGES, assert_clean, load, needs
 
 import symoptics as so
 from symoptics._base.errors import VerificationError
-from symoptics._export.exact import exact_subject
+from symoptics._export.cases import exact_cases
+from symoptics._export.exact_solution import exact_subject
 from symoptics._export.exporter import export
 from symoptics._export.subject import Case
-from symoptics._verification.exports import exact_cases
-from symoptics._waves.maxwell import POLARIZATIONS
+from symoptics._model.maxwell import POLARIZATIONS
 
 # Keywords of each language, names of the kernel and of the entry, a macro, Fortran's case rules, and the name.
 AWKWARD = "u/(1 + (lambda + 2*end - 3*int + 5*R + 7*shape + 11*Shape + 13*NAN + 17*probe)*u)"

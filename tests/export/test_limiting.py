@@ -10,11 +10,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import symoptics as so
+from symoptics._export.cases import limiting_cases
 from symoptics._export.exporter import export
-from symoptics._export.limiting import limiting_subject
-from symoptics._export.routines.functions import log_gamma
+from symoptics._export.limit.form_kernel import limiting_subject
+from symoptics._export.limit.routines.special_routines import log_gamma
 from symoptics._export.subject import Case
-from symoptics._verification.exports import limiting_cases
 
 
 @cache

@@ -6,7 +6,7 @@ import pytest
 from export.support import LANGUAGES, assert_clean
 
 from symoptics._export.exporter import export
-from symoptics._export.program import LanguageError, Program
+from symoptics._export.languages.typed_ast import LanguageError, Program
 from symoptics._export.subject import Case, Subject
 
 SOURCE = '''

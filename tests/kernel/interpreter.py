@@ -2,8 +2,8 @@
 
 import math
 
-from symoptics._base.results import Coefficients
-from symoptics._kernel import language
+from symoptics._model.coefficients import Coefficients
+from symoptics._numerics.kernel import language
 
 
 def namespace(kernel):

@@ -12,11 +12,11 @@ from hypothesis import strategies as st
 from kernel.interpreter import evaluator, namespace
 
 import symoptics as so
-from symoptics._base.roots import wave_root
-from symoptics._kernel import language
-from symoptics._kernel.description import describe
-from symoptics._kernel.routines import arithmetic, error_function, exact
-from symoptics._symbolic.symbols import u, x
+from symoptics._model.branches.numeric_root import wave_root
+from symoptics._model.symbols import u, x
+from symoptics._numerics.kernel import language
+from symoptics._numerics.kernel.build import describe
+from symoptics._numerics.kernel.routines import arithmetic, compensated, error_function
 
 numbers = st.builds(cmath.rect, st.floats(-12, 1.2).map(lambda power: 10**power), st.floats(-3.14, 3.14))
 
@@ -49,10 +49,10 @@ def test_squares_out_of_range(z):
 def test_differences_that_vanish_at_special_angles(n1, sine):
     beta = n1 * sine
     n, b = Fraction(n1), Fraction(beta)
-    assert abs(exact.less_square(complex(beta**2), beta).real - (Fraction(beta**2) - b * b)) <= 1e-30 * b * b
+    assert abs(compensated.less_square(complex(beta**2), beta).real - (Fraction(beta**2) - b * b)) <= 1e-30 * b * b
     eps = (n1 * beta) ** 2 / (n1**2 - beta**2)
     expected = Fraction(eps) * (n * n - b * b) - (n * b) ** 2
-    assert abs(exact.brewster_excess(complex(eps), n1, beta).real - expected) < 1e-21 * (n * b) ** 2
+    assert abs(compensated.brewster_excess(complex(eps), n1, beta).real - expected) < 1e-21 * (n * b) ** 2
 
 
 SHAPES = [

@@ -8,7 +8,7 @@ import pytest
 
 import symoptics as so
 from symoptics._cli.main import run
-from symoptics._lab.presets import TABLE_I
+from symoptics._experiment.lab.presets import TABLE_I
 
 K3C60 = ["saturable", "--preset", "K3C60", "--set", "f_sat=5"]
 

@@ -4,7 +4,7 @@ import sympy as sp
 from scipy.constants import c, epsilon_0
 
 import symoptics as so
-from symoptics._lab.presets import TABLE_I
+from symoptics._experiment.lab.presets import TABLE_I
 
 PROBE = {"frequency": "1 THz", "pump_depth": "1 um"}
 OMEGA = 2e12 * np.pi

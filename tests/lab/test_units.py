@@ -7,8 +7,18 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from symoptics import SymopticsError
-from symoptics._lab import units
-from symoptics._lab.units import ANGLE, CONDUCTIVITY, FLUENCE, FREQUENCY, LENGTH, NUMBER, RATE, SUSCEPTIBILITY, to_si
+from symoptics._experiment.lab import units
+from symoptics._experiment.lab.units import (
+    ANGLE,
+    CONDUCTIVITY,
+    FLUENCE,
+    FREQUENCY,
+    LENGTH,
+    NUMBER,
+    RATE,
+    SUSCEPTIBILITY,
+    to_si,
+)
 
 
 @pytest.mark.parametrize(

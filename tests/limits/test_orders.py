@@ -6,7 +6,7 @@ import pytest
 import sympy as sp
 
 import symoptics as so
-from symoptics._verification.order import measure
+from symoptics._numerics.verification.convergence_order import measure
 
 
 @pytest.mark.parametrize(

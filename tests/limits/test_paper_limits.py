@@ -5,8 +5,8 @@ import pytest
 import sympy as sp
 
 import symoptics as so
-from symoptics._lab.presets import TABLE_I
-from symoptics._limits.branch import RootNear
+from symoptics._experiment.lab.presets import TABLE_I
+from symoptics._model.branches.root_near import RootNear
 
 k0, depth, sigma, Z0, nbar, n1, angle = sp.symbols("k_0 Lambda Delta_sigma_s Z_0 nbar n1 theta_1")
 F, F_sat, F_TPA, scale = sp.symbols("F F_sat F_TPA scale")

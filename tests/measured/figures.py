@@ -8,7 +8,7 @@ import numpy as np
 from synthetic import F_SAT, SAMPLE, chi_F, noisy, table
 
 import symoptics as so
-from symoptics._lab.presets import TABLE_I
+from symoptics._experiment.lab.presets import TABLE_I
 
 FITS = 1000
 SCALES = {

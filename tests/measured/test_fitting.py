@@ -4,7 +4,7 @@ from measured.synthetic import F_SAT, NOISE, SAMPLE, chi_F, noisy, table
 from scipy.optimize import least_squares
 
 import symoptics as so
-from symoptics._measured.grids import shared_frequencies
+from symoptics._experiment.fit.shared_frequencies import shared_frequencies
 
 THICK = {"pump_depth": "4 um", "eps_background": 4}
 

@@ -5,7 +5,7 @@ import pytest
 from measured.synthetic import F_SAT, SAMPLE, chi_F, noisy, table
 
 import symoptics as so
-from symoptics._lab.presets import TABLE_I
+from symoptics._experiment.lab.presets import TABLE_I
 
 POINT = {"kappa": 0.01, "eps": 10 + 50j}
 SPECTRUM = {"kappa": np.linspace(0.005, 0.02, 20), "eps": 10 + 50j}

@@ -6,10 +6,24 @@ import pytest
 import sympy as sp
 from sympy import I, besselj, cos, exp, gamma, hyper, log, sqrt
 
+from symoptics._model.symbols import beta, eta, kappa, n1, u
 from symoptics._paper.audit import PREMISES, claims
 from symoptics._paper.claims import Case, judge
-from symoptics._paper.notation import F_TPA, Z_0, F, F_sat, Lambda, Phi, alpha, chi_F, epsilon_0, k_0, nbar, omega, z
-from symoptics._symbolic.symbols import beta, eta, kappa, n1, u
+from symoptics._paper.paper_symbols import (
+    F_TPA,
+    Z_0,
+    F,
+    F_sat,
+    Lambda,
+    Phi,
+    alpha,
+    chi_F,
+    epsilon_0,
+    k_0,
+    nbar,
+    omega,
+    z,
+)
 
 a, b, c, k, nu, xi, Q, u_0, z_0, u_plus, varsigma, vartheta = sp.symbols(
     "a b c k nu xi Q u_0 z_0 u_+ varsigma vartheta"

@@ -8,8 +8,8 @@ import pytest
 
 from symoptics import SymopticsError
 from symoptics._cli.main import run
-from symoptics._display.pdf import compiled
 from symoptics._paper.folder import CHECKSUMS, deliver
+from symoptics._printing.pdf import compiled
 
 FIGURES = ("figure_1", "figure_2", "figure_4", "figure_4_nonlinear")
 

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import symoptics as so
-from symoptics._paper import depth_figures, sigma_figures
-from symoptics._paper.table import recomputed
+from symoptics._paper import figure_4, figures_1_2
+from symoptics._paper.table_1 import recomputed
 
 
 def test_the_cells_that_do_not_follow_from_their_row():
@@ -31,27 +31,27 @@ def marked_depths(figure):
 
 
 def test_fig_1_narrows_under_tpa_and_broadens_under_saturation():
-    depths = marked_depths(depth_figures.figure_1())
+    depths = marked_depths(figures_1_2.figure_1())
     assert depths == sorted(depths)
-    assert depths[3:] == pytest.approx([np.log(np.e * (1 + f) - f) for f in (0, *depth_figures.FLUENCES)])
+    assert depths[3:] == pytest.approx([np.log(np.e * (1 + f) - f) for f in (0, *figures_1_2.FLUENCES)])
 
 
 def test_fig_2_tends_to_the_saturable_profile():
-    depths = marked_depths(depth_figures.figure_2())
+    depths = marked_depths(figures_1_2.figure_2())
     assert depths == sorted(depths)
     assert depths[-2] == pytest.approx(depths[-1], rel=0.05)
 
 
-@pytest.mark.parametrize(("profile", "parameters"), [("exponential", {}), *sigma_figures.NONLINEAR.items()])
+@pytest.mark.parametrize(("profile", "parameters"), [("exponential", {}), *figure_4.NONLINEAR.items()])
 def test_fig_4_shows_this_profile_between_its_limits(profile, parameters):
-    found = sigma_figures.curves(profile, **parameters)
-    point = {name: np.broadcast_to(value, found.exact.shape)[1, 90] for name, value in sigma_figures.inputs().items()}
+    found = figure_4.curves(profile, **parameters)
+    point = {name: np.broadcast_to(value, found.exact.shape)[1, 90] for name, value in figure_4.inputs().items()}
     assert found.exact[1, 90] == pytest.approx(complex(so.derive(profile).reference(**point, **parameters).Sigma))
     assert found.forms["weak"][:, 0] == pytest.approx(found.exact[:, 0], rel=1e-3)
     assert found.forms["high_photoconductivity"][:, -1] == pytest.approx(found.exact[:, -1], rel=0.03)
 
 
 def test_fig_4_has_the_phase_errors_that_the_text_describes():
-    found = sigma_figures.curves("exponential")
+    found = figure_4.curves("exponential")
     small, _, large = abs(np.angle(found.forms["long_wavelength"] / found.exact)[:, 0])
     assert small < 0.05 and 0.5 < large < 0.7

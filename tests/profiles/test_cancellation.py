@@ -7,8 +7,8 @@ from scipy.integrate import quad
 from scipy.special import erfcx
 
 import symoptics as so
-from symoptics._solution.numbers import number
-from symoptics._special.precision import settled
+from symoptics._exact.mpmath_eval import number
+from symoptics._model.precision import settled
 
 MEDIUM = {"kappa": 0.05, "eps": 5 + 2j, "deps": 1 + 3j}
 DIFFUSED = [

@@ -5,9 +5,9 @@ import pytest
 import sympy as sp
 
 import symoptics as so
-from symoptics._profiles import mappings
-from symoptics._profiles.formula import read_formula
-from symoptics._symbolic.symbols import f_sat, f_tpa, u
+from symoptics._model.profiles import equivalent_models
+from symoptics._model.profiles.parser import read_formula
+from symoptics._model.symbols import f_sat, f_tpa, u
 
 bent = (1 + f_tpa * (1 - u)) ** 2
 
@@ -40,7 +40,7 @@ def test_a_response_law_against_an_integration_of_the_pump():
 
 
 def test_a_saturating_drude_rate_is_a_complex_saturable_profile():
-    mapping = mappings.saturating_drude_rate()
+    mapping = equivalent_models.saturating_drude_rate()
     values = {"omega": 2, "omega_p": 5, "epsilon_0": 1, "gammabar": 1, "gamma_sat": 4, "F_gamma": 3}
     chi_F, F_sat = (complex(quantity.subs(values)) for quantity in (mapping.chi_F, mapping.F_sat))
     for fluence in (0.1, 7):

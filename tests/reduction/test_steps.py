@@ -5,9 +5,9 @@ import sympy as sp
 
 import symoptics as so
 from symoptics._base.errors import VerificationError
-from symoptics._profiles.profile import make_profile
-from symoptics._reduction import bessel, envelope, series, standard
-from symoptics._solution import solution
+from symoptics._exact import solution
+from symoptics._exact.reduction import bessel, envelope, frobenius, kummer_gauss_heun
+from symoptics._model.profiles.profile import make_profile
 
 
 @pytest.mark.parametrize(
@@ -59,22 +59,22 @@ def test_a_wrong_scale_of_bessels_variable_fails(monkeypatch):
 
 @pytest.mark.parametrize("profile", ["u*(1-g*u)", "combined", "u*(1+h*u)/(1+g*u)"])
 def test_a_wrong_accessory_parameter_fails(monkeypatch, profile):
-    corrupt(monkeypatch, standard, "_local", lambda local: replace(local, accessory=-local.accessory))
+    corrupt(monkeypatch, kummer_gauss_heun, "_local", lambda local: replace(local, accessory=-local.accessory))
     assert fails("Standard form", profile)
 
 
 def test_a_wrong_exponent_fails(monkeypatch):
-    corrupt(monkeypatch, standard, "_local", lambda local: replace(local, gamma=2 - local.gamma))
+    corrupt(monkeypatch, kummer_gauss_heun, "_local", lambda local: replace(local, gamma=2 - local.gamma))
     assert fails("Standard form", "tpa")
 
 
 def test_a_wrong_special_function_fails(monkeypatch):
-    monkeypatch.setattr(standard, "HeunG", lambda a, q, *rest: so.HeunG(a, -q, *rest))
+    monkeypatch.setattr(kummer_gauss_heun, "HeunG", lambda a, q, *rest: so.HeunG(a, -q, *rest))
     assert fails("Forward wave", "combined")
 
 
 def test_a_wrong_recurrence_fails(monkeypatch):
-    corrupt(monkeypatch, series, "_weight", lambda weight: weight + 1)
+    corrupt(monkeypatch, frobenius, "_weight", lambda weight: weight + 1)
     assert fails("Forward wave", "u/(1+g*u)**3")
 
 

@@ -7,11 +7,11 @@ import pytest
 import sympy as sp
 
 import symoptics as so
-from symoptics._base.inputs import exact_point
-from symoptics._base.results import FIELDS
-from symoptics._solution.reference import from_closed_form, from_series
-from symoptics._symbolic.symbols import ROOTS, kappa, u
-from symoptics._waves.arbiter import integrate
+from symoptics._exact.direct_integration.integrator import integrate
+from symoptics._exact.reference import from_closed_form, from_series
+from symoptics._model.coefficients import FIELDS
+from symoptics._model.inputs import exact_point
+from symoptics._model.symbols import ROOTS, kappa, u
 
 MEDIUM = {"kappa": 0.375, "eps": 3 + 2j, "deps": -2 + 1.5j, "n1": 1.25, "beta": 0.5}
 FAMILIES = [

@@ -10,9 +10,9 @@ from kernel.interpreter import evaluator
 import symoptics as so
 from symoptics._api.derivation import Derivation
 from symoptics._cli.main import run
-from symoptics._evaluation.evaluator import Evaluator
-from symoptics._kernel.description import describe
-from symoptics._verification.comparison import chosen_samples, compare
+from symoptics._numerics.evaluator import Evaluator
+from symoptics._numerics.kernel.build import describe
+from symoptics._numerics.verification.against_maxwell import chosen_samples, compare
 
 
 def fresh(name):

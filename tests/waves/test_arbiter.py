@@ -6,8 +6,8 @@ import pytest
 from scipy.integrate import solve_ivp
 
 import symoptics as so
-from symoptics._base.inputs import exact_point
-from symoptics._waves.arbiter import integrate
+from symoptics._exact.direct_integration.integrator import integrate
+from symoptics._model.inputs import exact_point
 
 
 def arbiter(formula, polarization, dps, **inputs):

@@ -1,1 +1,1 @@
-"""Maxwell's equations for the probe, their boundary conditions, and their direct integration."""
+"""Maxwell's first-order system, integrated in mpmath. It uses no closed form, so it can check them."""

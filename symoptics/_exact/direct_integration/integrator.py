@@ -12,12 +12,12 @@ import mpmath as mp
 import sympy as sp
 
 from symoptics._base.errors import ComputationError
-from symoptics._base.results import Coefficients
-from symoptics._base.roots import wave_root
-from symoptics._profiles.profile import Profile
-from symoptics._symbolic.symbols import beta, eps, eta, eta1, n1
-from symoptics._waves.maxwell import local_eps, system
-from symoptics._waves.sampling import SampledShape, singular, taylor_from_circle
+from symoptics._exact.direct_integration.shape_samples import SampledShape, singular, taylor_from_circle
+from symoptics._model.branches.numeric_root import wave_root
+from symoptics._model.coefficients import Coefficients
+from symoptics._model.maxwell import local_eps, system
+from symoptics._model.profiles.profile import Profile
+from symoptics._model.symbols import beta, eps, eta, eta1, n1
 
 MAX_DIGITS = 150
 MAX_STEPS = 3000

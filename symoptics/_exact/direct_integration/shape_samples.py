@@ -9,9 +9,9 @@ import sympy as sp
 from sympy.functions.elementary.hyperbolic import HyperbolicFunction
 
 from symoptics._base.errors import InputError
-from symoptics._profiles.admissible import NO_DECAY, SEARCH_DEPTH
-from symoptics._special.precision import guard_bits
-from symoptics._symbolic.symbols import u, x
+from symoptics._model.precision import guard_bits
+from symoptics._model.profiles.validation import NO_DECAY, SEARCH_DEPTH
+from symoptics._model.symbols import u, x
 
 _SATURATED = 1e40  # an exponent past this size stands for infinity
 _MAX_MARKS = 5000

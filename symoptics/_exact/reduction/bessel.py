@@ -2,12 +2,12 @@
 
 import sympy as sp
 
-from symoptics._reduction.envelope import Envelope, coefficients, second_order
-from symoptics._reduction.notebook import Notebook, leftover
-from symoptics._reduction.wave import ForwardWave
-from symoptics._symbolic.steps import Step, equation
-from symoptics._symbolic.symbols import deps, u
-from symoptics._waves import maxwell
+from symoptics._exact.reduction.envelope import Envelope, coefficients, second_order
+from symoptics._exact.reduction.forward_wave import ForwardWave
+from symoptics._model import maxwell
+from symoptics._model.definitions import Notebook, leftover
+from symoptics._model.steps import Step, equation
+from symoptics._model.symbols import deps, u
 
 
 def reduce_to_bessel(envelope: Envelope, notebook: Notebook) -> ForwardWave:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import sympy as sp
 
-from symoptics._profiles.rational import RationalShape, y
+from symoptics._model.profiles.rational import RationalShape, y
 
 
 @dataclass(frozen=True)

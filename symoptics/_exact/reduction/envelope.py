@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import sympy as sp
 
-from symoptics._profiles.profile import Profile
-from symoptics._profiles.rational import y as hidden_y
-from symoptics._reduction.notebook import Notebook, leftover
-from symoptics._symbolic.steps import Step, equation
-from symoptics._symbolic.symbols import beta, deps, eps, eta, kappa, u, x
-from symoptics._waves import maxwell
+from symoptics._model import maxwell
+from symoptics._model.definitions import Notebook, leftover
+from symoptics._model.profiles.profile import Profile
+from symoptics._model.profiles.rational import y as hidden_y
+from symoptics._model.steps import Step, equation
+from symoptics._model.symbols import beta, deps, eps, eta, kappa, u, x
 
 
 @dataclass(frozen=True)

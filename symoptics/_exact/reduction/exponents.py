@@ -8,15 +8,15 @@ from itertools import groupby
 
 import sympy as sp
 
-from symoptics._profiles.rational import RationalShape
-from symoptics._profiles.rational import y as hidden_y
-from symoptics._reduction.envelope import Envelope, coefficients, second_order
-from symoptics._reduction.notebook import Notebook, leftover, tidy, unfolded
-from symoptics._reduction.riemann import RiemannP
-from symoptics._special.lossy import Lossy
-from symoptics._symbolic.root import WaveRoot
-from symoptics._symbolic.steps import Step, equation
-from symoptics._symbolic.symbols import deps, eps, eta
+from symoptics._exact.reduction.envelope import Envelope, coefficients, second_order
+from symoptics._exact.reduction.riemann import RiemannP
+from symoptics._model.branches.lossy import Lossy
+from symoptics._model.branches.wave_root import WaveRoot
+from symoptics._model.definitions import Notebook, leftover, tidy, unfolded
+from symoptics._model.profiles.rational import RationalShape
+from symoptics._model.profiles.rational import y as hidden_y
+from symoptics._model.steps import Step, equation
+from symoptics._model.symbols import deps, eps, eta
 
 y, h = sp.symbols("y h", cls=sp.Dummy)
 

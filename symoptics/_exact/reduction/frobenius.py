@@ -4,14 +4,14 @@ from functools import cache
 
 import sympy as sp
 
-from symoptics._profiles.rational import RationalShape
-from symoptics._profiles.rational import y as hidden_y
-from symoptics._reduction.classify import census
-from symoptics._reduction.envelope import Envelope, coefficients
-from symoptics._reduction.notebook import Notebook, leftover, tidy
-from symoptics._symbolic.steps import Step, equation
-from symoptics._symbolic.symbols import deps, eps
-from symoptics._waves.maxwell import System, local_eps
+from symoptics._exact.reduction.classify import census
+from symoptics._exact.reduction.envelope import Envelope, coefficients
+from symoptics._model.definitions import Notebook, leftover, tidy
+from symoptics._model.maxwell import System, local_eps
+from symoptics._model.profiles.rational import RationalShape
+from symoptics._model.profiles.rational import y as hidden_y
+from symoptics._model.steps import Step, equation
+from symoptics._model.symbols import deps, eps
 
 _MAX_WRITTEN = 70  # operations in A, B and C, beyond which the recurrence is left in terms of their coefficients
 _y, _h, _k, _T, _D, _dT, _dD = sp.symbols("y h k T D dT dD", cls=sp.Dummy)

@@ -8,14 +8,14 @@ from dataclasses import dataclass
 
 import sympy as sp
 
-from symoptics._reduction.envelope import Envelope, second_order
-from symoptics._reduction.exponents import Analysis, at, y
-from symoptics._reduction.notebook import Notebook
-from symoptics._reduction.wave import ForwardWave
-from symoptics._special.heun import HeunC, HeunG
-from symoptics._symbolic.steps import Step, equation
-from symoptics._symbolic.symbols import u
-from symoptics._waves import maxwell
+from symoptics._exact.reduction.envelope import Envelope, second_order
+from symoptics._exact.reduction.exponents import Analysis, at, y
+from symoptics._exact.reduction.forward_wave import ForwardWave
+from symoptics._exact.special.heun import HeunC, HeunG
+from symoptics._model import maxwell
+from symoptics._model.definitions import Notebook
+from symoptics._model.steps import Step, equation
+from symoptics._model.symbols import u
 
 z = sp.Dummy("z")
 Name = Callable[[str, sp.Expr], sp.Expr]

@@ -8,8 +8,8 @@ import sympy as sp
 from sympy.core.function import ArgumentIndexError
 
 from symoptics._base.errors import ComputationError
-from symoptics._special.continuation import Polynomial, Singularity, continued
-from symoptics._special.precision import settled, stepped
+from symoptics._exact.special.frobenius_mp import Polynomial, Singularity, continued
+from symoptics._model.precision import settled, stepped
 
 _GUARD_BITS = 40  # for the sensitivity of the function to its arguments
 

@@ -4,7 +4,7 @@ import csv
 import math
 import re
 
-from symoptics._lab.notation import plain
+from symoptics._experiment.lab.parse_quantity import plain
 
 SEPARATORS = (";", "\t", ",", "|", " ")
 

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from symoptics._base.errors import InputError, nearest, quoted
-from symoptics._lab import units
-from symoptics._measured.headings import MEASUREMENTS
-from symoptics._measured.sheet import Sheet
+from symoptics._experiment.data.delimited_file import Sheet
+from symoptics._experiment.data.headings import MEASUREMENTS
+from symoptics._experiment.lab import units
 
 _KINDS = {"frequency": units.FREQUENCY, "fluence": units.FLUENCE, "sigma": units.CONDUCTIVITY}
 _NEPERS = {"db": np.log(10) / 20, "np": 1.0}

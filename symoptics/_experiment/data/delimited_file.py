@@ -10,11 +10,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from symoptics._base.errors import InputError, quoted
-from symoptics._base.inputs import as_array, broadcast_shape
 from symoptics._base.warning import warn
-from symoptics._lab.decoding import file_name, read_text
-from symoptics._measured.cells import SEPARATORS, cells, comment_text, count_numbers, number
-from symoptics._measured.headings import Heading, bare_unit, heading, words
+from symoptics._experiment.data.cells import SEPARATORS, cells, comment_text, count_numbers, number
+from symoptics._experiment.data.headings import Heading, bare_unit, heading, words
+from symoptics._experiment.lab.text_encoding import file_name, read_text
+from symoptics._model.inputs import as_array, broadcast_shape
 
 MAX_ROWS = 100_000
 MAX_LINE = 10_000

@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass
 
-from symoptics._lab.notation import plain
+from symoptics._experiment.lab.parse_quantity import plain
 
 MEASUREMENTS = ("r_ratio", "t_ratio", "dr_over_r", "dt_over_t")
 _COMPLEX = (*MEASUREMENTS, "sigma", "eps")

@@ -9,10 +9,10 @@ from numpy.typing import NDArray
 
 from symoptics._base.errors import InputError, nearest, quoted
 from symoptics._base.warning import warn
-from symoptics._lab.settings import KINDS, Settings, checked, single
-from symoptics._measured.cells import number
-from symoptics._measured.headings import GEOMETRY, NAMES, heading
-from symoptics._measured.sheet import Sheet
+from symoptics._experiment.data.cells import number
+from symoptics._experiment.data.delimited_file import Sheet
+from symoptics._experiment.data.headings import GEOMETRY, NAMES, heading
+from symoptics._experiment.lab.settings import KINDS, Settings, checked, single
 
 _POLARIZATIONS = {"s": "s", "te": "s", "p": "p", "tm": "p"}
 _ROUNDING = 1e-4

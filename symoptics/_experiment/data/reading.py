@@ -10,13 +10,13 @@ from numpy.typing import NDArray
 
 from symoptics._base.errors import InputError, unknown
 from symoptics._base.warning import warn
-from symoptics._inversion.measurement import Measurement
-from symoptics._lab.convert import engine_inputs
-from symoptics._lab.settings import WHOLE_MEDIA, Settings, single
-from symoptics._lab.units import MJ_PER_CM2, THZ
-from symoptics._measured.geometry import stated_geometry, warn_of_unused
-from symoptics._measured.quantities import has, measurement_in, quantities
-from symoptics._measured.sheet import Sheet, read_sheet, sheet_of_columns
+from symoptics._experiment.data.columns import has, measurement_in, quantities
+from symoptics._experiment.data.delimited_file import Sheet, read_sheet, sheet_of_columns
+from symoptics._experiment.data.incidence import stated_geometry, warn_of_unused
+from symoptics._experiment.data.measurement import Measurement
+from symoptics._experiment.lab.settings import WHOLE_MEDIA, Settings, single
+from symoptics._experiment.lab.to_dimensionless import engine_inputs
+from symoptics._experiment.lab.units import MJ_PER_CM2, THZ
 
 TIME_CONVENTIONS = ("physics", "engineering", "engineering-ratio")
 

@@ -7,8 +7,8 @@ import numpy as np
 from scipy.optimize import least_squares
 
 from symoptics._base.errors import ComputationError
-from symoptics._inversion.roots import Array
-from symoptics._measured.projection import Problem, Trial
+from symoptics._experiment.fit.variable_projection import Problem, Trial
+from symoptics._experiment.inversion.newton_path import Array
 
 LARGEST = float(np.log1p(1e5))
 """The bound on a coordinate: the highest fluence is at most 10⁵ times a characteristic one."""

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from symoptics._inversion.roots import Array
+from symoptics._experiment.inversion.newton_path import Array
 
 OF_FREQUENCY, OF_SPACING = 1e-3, 1e-2
 

@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from symoptics._inversion.roots import Array
-from symoptics._measured.projection import Problem, Trial
-from symoptics._measured.search import LARGEST, held_at, real_parts
+from symoptics._experiment.fit.minimize import LARGEST, held_at, real_parts
+from symoptics._experiment.fit.variable_projection import Problem, Trial
+from symoptics._experiment.inversion.newton_path import Array
 
 VAGUE = 0.5
 """A fluence is not determined if its standard error is this share of it."""

@@ -5,9 +5,9 @@ from dataclasses import asdict
 
 import numpy as np
 
-from symoptics._lab.excitation import SCALES
-from symoptics._lab.table import Column, Table
-from symoptics._measured.fitting import Estimate, Fit
+from symoptics._api.fitting import Estimate, Fit
+from symoptics._experiment.lab.excitation import SCALES
+from symoptics._printing.tables import Column, Table
 
 CHI_F_UNIT = "(S/cm)/(mJ/cm^2)"
 

@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from symoptics._inversion.forward import Forward
-from symoptics._inversion.roots import Array, Response, follow
-from symoptics._lab.excitation import surface_gain
-from symoptics._lab.units import S_PER_CM, THZ, permittivity
+from symoptics._experiment.inversion.forward_model import Forward
+from symoptics._experiment.inversion.newton_path import Array, Response, follow
+from symoptics._experiment.lab.excitation import surface_gain
+from symoptics._experiment.lab.units import S_PER_CM, THZ, permittivity
 
 _MAX_STEPS = 40
 _DIFFERENCE = 1e-6

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from symoptics._inversion.roots import Array, Response, Roots
-from symoptics._lab.excitation import numeric
-from symoptics._profiles.profile import Profile
+from symoptics._experiment.inversion.newton_path import Array, Response, Roots
+from symoptics._experiment.lab.excitation import numeric
+from symoptics._model.profiles.profile import Profile
 
 MAX_CONDITION = 100
 _DEPTHS = np.concatenate([[0], np.geomspace(1e-3, 12, 23)])

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from symoptics._base.errors import InputError
-from symoptics._base.inputs import as_array, broadcast_shape, complete, require_legal
-from symoptics._evaluation.evaluator import Evaluator
-from symoptics._inversion.roots import Array
-from symoptics._profiles.profile import Profile
+from symoptics._experiment.inversion.newton_path import Array
+from symoptics._model.inputs import as_array, broadcast_shape, complete, require_legal
+from symoptics._model.profiles.profile import Profile
+from symoptics._numerics.evaluator import Evaluator
 
 
 @dataclass(frozen=True)

@@ -8,17 +8,17 @@ from typing import Any
 import numpy as np
 
 from symoptics._base.errors import InputError, quoted
-from symoptics._base.inputs import as_array
 from symoptics._base.warning import warn
-from symoptics._inversion import flags
-from symoptics._inversion.convention import warn_if_conjugated
-from symoptics._inversion.forward import Forward
-from symoptics._inversion.measurement import Measurement
-from symoptics._inversion.roots import Array, Response, follow
-from symoptics._inversion.tinkham import tinkham
-from symoptics._lab.settings import KINDS, checked
-from symoptics._lab.surface import surface, warn_if_buried
-from symoptics._lab.units import S_PER_CM, THZ, conductivity
+from symoptics._experiment.data.measurement import Measurement
+from symoptics._experiment.inversion import flags
+from symoptics._experiment.inversion.forward_model import Forward
+from symoptics._experiment.inversion.newton_path import Array, Response, follow
+from symoptics._experiment.inversion.time_convention import warn_if_conjugated
+from symoptics._experiment.inversion.tinkham import tinkham
+from symoptics._experiment.lab.settings import KINDS, checked
+from symoptics._experiment.lab.surface_conductivity import surface, warn_if_buried
+from symoptics._experiment.lab.units import S_PER_CM, THZ, conductivity
+from symoptics._model.inputs import as_array
 
 _DATA = ("r", "t_far", "r_ratio", "t_ratio")
 FLAGS = ("no_data", "not_converged", "ill_conditioned", "gain", "jump")

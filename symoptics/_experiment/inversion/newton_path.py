@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from symoptics._base.results import Coefficients
+from symoptics._model.coefficients import Coefficients
 
 MAX_STEPS = 400
 ROUNDING = 1e-15

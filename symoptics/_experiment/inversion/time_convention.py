@@ -11,11 +11,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from symoptics._base.warning import warn
-from symoptics._inversion.flags import gain
-from symoptics._inversion.forward import Forward
-from symoptics._inversion.measurement import Measurement
-from symoptics._inversion.roots import Array, Response, follow
-from symoptics._lab.units import THZ, permittivity
+from symoptics._experiment.data.measurement import Measurement
+from symoptics._experiment.inversion.flags import gain
+from symoptics._experiment.inversion.forward_model import Forward
+from symoptics._experiment.inversion.newton_path import Array, Response, follow
+from symoptics._experiment.lab.units import THZ, permittivity
 
 _ACAUSAL = 0.01
 

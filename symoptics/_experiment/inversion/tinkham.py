@@ -4,8 +4,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from symoptics._base.roots import wave_root
-from symoptics._inversion.roots import Array
+from symoptics._experiment.inversion.newton_path import Array
+from symoptics._model.branches.numeric_root import wave_root
 
 
 @np.errstate(all="ignore")

@@ -9,11 +9,11 @@ import sympy as sp
 
 from symoptics._base.errors import InputError, quoted
 from symoptics._base.warning import warn
-from symoptics._lab.settings import DRUDE, EXCITATIONS, Settings
-from symoptics._lab.units import EPSILON_0, permittivity
-from symoptics._profiles import mappings
-from symoptics._profiles.profile import Profile
-from symoptics._profiles.pump import SATURATION, excite
+from symoptics._experiment.lab.settings import DRUDE, EXCITATIONS, Settings
+from symoptics._experiment.lab.units import EPSILON_0, permittivity
+from symoptics._model.profiles import equivalent_models
+from symoptics._model.profiles.profile import Profile
+from symoptics._model.profiles.pump import SATURATION, excite
 
 SCALES = {"F_sat": "f_sat", "F_TPA": "f_tpa"}
 """Each characteristic fluence, and the shape parameter that is F over it."""
@@ -76,14 +76,14 @@ def _drude_response(settings: Settings) -> dict[str, Any]:
     settings.require(*DRUDE, reason=" for the saturating Drude rate")
     settings.one_of("F_gamma", "F_sat")
     keywords = {
-        mappings.omega: "frequency",
-        mappings.omega_p: "plasma_frequency",
-        mappings.gamma_bar: "gamma",
-        mappings.gamma_sat: "gamma_sat",
+        equivalent_models.omega: "frequency",
+        equivalent_models.omega_p: "plasma_frequency",
+        equivalent_models.gamma_bar: "gamma",
+        equivalent_models.gamma_sat: "gamma_sat",
     }
     values = {symbol.name: 2 * np.pi * settings[name] for symbol, name in keywords.items()}
-    values |= {mappings.epsilon_0.name: EPSILON_0, mappings.F_gamma.name: settings["F_gamma"]}
-    mapping = mappings.saturating_drude_rate()
+    values |= {equivalent_models.epsilon_0.name: EPSILON_0, equivalent_models.F_gamma.name: settings["F_gamma"]}
+    mapping = equivalent_models.saturating_drude_rate()
     return {"chi_F": numeric(mapping.chi_F)(values), "F_sat": numeric(mapping.F_sat)(values)}
 
 

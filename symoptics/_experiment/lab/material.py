@@ -12,10 +12,10 @@ import yaml
 from numpy.typing import NDArray
 
 from symoptics._base.errors import InputError, quoted
-from symoptics._lab.decoding import file_name, read_text
-from symoptics._lab.dispersion import MAX_COEFFICIENTS, formula_index
-from symoptics._lab.notation import plain
-from symoptics._lab.units import LIGHT_SPEED, THZ
+from symoptics._experiment.lab.dispersion import MAX_COEFFICIENTS, formula_index
+from symoptics._experiment.lab.parse_quantity import plain
+from symoptics._experiment.lab.text_encoding import file_name, read_text
+from symoptics._experiment.lab.units import LIGHT_SPEED, THZ
 
 # Lets a wavelength that was typed as the end of the range survive its way through a frequency.
 _ROUNDING = 1e-12

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from symoptics._base.errors import InputError, quoted
-from symoptics._base.inputs import broadcast_shape
 from symoptics._base.warning import warn
-from symoptics._lab import units
-from symoptics._lab.presets import preset_settings
+from symoptics._experiment.lab import units
+from symoptics._experiment.lab.presets import preset_settings
+from symoptics._model.inputs import broadcast_shape
 
 Rule = tuple[str, Callable[[Any], Any]]
 _FINITE: Rule = ("finite", np.isfinite)

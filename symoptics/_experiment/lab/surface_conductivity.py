@@ -9,9 +9,9 @@ import sympy as sp
 
 from symoptics._base.errors import InputError
 from symoptics._base.warning import warn
-from symoptics._lab.excitation import numeric
-from symoptics._profiles.profile import Profile
-from symoptics._symbolic.symbols import u, x
+from symoptics._experiment.lab.excitation import numeric
+from symoptics._model.profiles.profile import Profile
+from symoptics._model.symbols import u, x
 
 NEGLIGIBLE = 1e-3
 _DEPTHS = np.geomspace(1e-3, 1e3, 121)

@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 
 from symoptics._base.errors import InputError, quoted, unknown
-from symoptics._base.inputs import MEDIUM, broadcast_shape
 from symoptics._base.warning import warn
-from symoptics._lab.excitation import drude_conductivity, excitation
-from symoptics._lab.settings import DRUDE, WHOLE_MEDIA, Settings, checked
-from symoptics._lab.surface import Surface, surface, warn_if_buried
-from symoptics._lab.units import LIGHT_SPEED, permittivity
-from symoptics._profiles.profile import Profile
+from symoptics._experiment.lab.excitation import drude_conductivity, excitation
+from symoptics._experiment.lab.settings import DRUDE, WHOLE_MEDIA, Settings, checked
+from symoptics._experiment.lab.surface_conductivity import Surface, surface, warn_if_buried
+from symoptics._experiment.lab.units import LIGHT_SPEED, permittivity
+from symoptics._model.inputs import MEDIUM, broadcast_shape
+from symoptics._model.profiles.profile import Profile
 
 
 def experiment(
@@ -71,7 +71,7 @@ def _equilibrium(settings: Settings) -> Any:
     if source == "eps":
         return settings["eps"] + 0j
     if source == "material":
-        from symoptics._lab.material import material_permittivity
+        from symoptics._experiment.lab.material import material_permittivity
 
         return material_permittivity(settings["material"], settings["frequency"])
     if "sigma" not in settings and source is None:

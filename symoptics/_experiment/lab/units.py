@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from symoptics._base.errors import InputError, quoted
-from symoptics._base.inputs import as_array
-from symoptics._lab.notation import split, unit_powers
+from symoptics._experiment.lab.parse_quantity import split, unit_powers
+from symoptics._model.inputs import as_array
 
 # CODATA 2022, fixed here so that results do not move with the version of Pint.
 LIGHT_SPEED = 299792458.0

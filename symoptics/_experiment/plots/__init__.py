@@ -1,1 +1,1 @@
-"""Figures of the engine's own results, and how any figure is saved."""
+"""Figures of spectra, inversions and fits."""

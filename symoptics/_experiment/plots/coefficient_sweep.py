@@ -7,9 +7,9 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from symoptics._base.errors import InputError
-from symoptics._lab.sweep import Sweep
-from symoptics._lab.table import Column, Table, readable
-from symoptics._plots.saving import literal
+from symoptics._experiment.lab.sweep import Sweep
+from symoptics._printing.figures import literal
+from symoptics._printing.tables import Column, Table, readable
 
 MAX_CURVES = 10
 _PANELS = {"r": "$r$", "r_ratio": r"$r/\bar r$", "t_ratio": r"$t_\mathrm{far}/\bar t$", "Sigma": r"$\Sigma$"}

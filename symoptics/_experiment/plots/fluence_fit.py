@@ -8,10 +8,10 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import BoundaryNorm
 from matplotlib.figure import Figure
 
-from symoptics._inversion.measurement import Measurement
-from symoptics._measured.fit_report import findings
-from symoptics._measured.fitting import Fit
-from symoptics._plots.saving import literal
+from symoptics._api.fitting import Fit
+from symoptics._experiment.data.measurement import Measurement
+from symoptics._experiment.fit.summary import findings
+from symoptics._printing.figures import literal
 
 _MAX_TICKS = 12
 

@@ -10,8 +10,8 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from symoptics._measured.comparison import Comparison
-from symoptics._plots.saving import literal
+from symoptics._api.compare_profiles import Comparison
+from symoptics._printing.figures import literal
 
 MAX_FLUENCES = 6
 _LABELS = (

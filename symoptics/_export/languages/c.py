@@ -5,13 +5,13 @@ import re
 from collections.abc import Sequence
 from typing import ClassVar
 
-from symoptics._base.inputs import MEDIUM
-from symoptics._export.layout import indented
-from symoptics._export.lowering import unset_when_read
-from symoptics._export.names import Scope
-from symoptics._export.printer import ATOM, Code, Printer, plus
-from symoptics._export.program import ARRAY, Routine
+from symoptics._export.languages.identifiers import Scope
+from symoptics._export.languages.lowering import unset_when_read
+from symoptics._export.languages.translator import ATOM, Code, Printer, plus
+from symoptics._export.languages.typed_ast import ARRAY, Routine
+from symoptics._export.languages.wrapping import indented
 from symoptics._export.subject import Case
+from symoptics._model.inputs import MEDIUM
 
 _TYPES = {"bool": "bool", "int": "int", "float": "double", "complex": "double complex"}
 _INLINE_STATEMENTS = 12

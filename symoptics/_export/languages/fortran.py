@@ -4,12 +4,12 @@ import ast
 from collections.abc import Sequence
 from typing import ClassVar
 
-from symoptics._base.inputs import MEDIUM
-from symoptics._export.layout import indented
-from symoptics._export.lowering import assigned, unset_when_read
-from symoptics._export.printer import ATOM, COMPARISON, SIGN, SUM, Code, Printer, plus
-from symoptics._export.program import ARRAY, Routine
+from symoptics._export.languages.lowering import assigned, unset_when_read
+from symoptics._export.languages.translator import ATOM, COMPARISON, SIGN, SUM, Code, Printer, plus
+from symoptics._export.languages.typed_ast import ARRAY, Routine
+from symoptics._export.languages.wrapping import indented
 from symoptics._export.subject import Case
+from symoptics._model.inputs import MEDIUM
 
 _TYPES = {"bool": "logical", "int": "integer", "float": "real(dp)", "complex": "complex(dp)"}
 _ZEROS = {"bool": False, "int": 0, "float": 0.0, "complex": 0j}

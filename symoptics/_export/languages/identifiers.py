@@ -11,7 +11,7 @@ MAX_LENGTH = 48  # Fortran and MATLAB allow 63, and names such as NAME_module ar
 
 
 def resource(name: str) -> str:
-    return (files("symoptics._export") / "templates" / name).read_text(encoding="ascii")
+    return (files("symoptics._export.languages") / "templates" / name).read_text(encoding="ascii")
 
 
 @cache

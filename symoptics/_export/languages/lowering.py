@@ -5,7 +5,7 @@ Afterwards, a routine that fills an array or gives several values is called only
 
 import ast
 
-from symoptics._export.program import LanguageError, Program, Routine, parts
+from symoptics._export.languages.typed_ast import LanguageError, Program, Routine, parts
 
 Block = list[ast.stmt]
 

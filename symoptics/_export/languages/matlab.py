@@ -4,9 +4,9 @@ import ast
 from collections.abc import Sequence
 from typing import ClassVar
 
-from symoptics._export.layout import indented
-from symoptics._export.printer import ATOM, PRODUCT, Code, Printer, plus
-from symoptics._export.program import Routine
+from symoptics._export.languages.translator import ATOM, PRODUCT, Code, Printer, plus
+from symoptics._export.languages.typed_ast import Routine
+from symoptics._export.languages.wrapping import indented
 from symoptics._export.subject import Case
 
 

@@ -6,11 +6,11 @@ import sys
 from collections.abc import Sequence
 from typing import ClassVar
 
-from symoptics._base.inputs import MEDIUM
-from symoptics._export import layout
-from symoptics._export.printer import ATOM, Code, Printer
-from symoptics._export.program import Routine
+from symoptics._export.languages import wrapping
+from symoptics._export.languages.translator import ATOM, Code, Printer
+from symoptics._export.languages.typed_ast import Routine
 from symoptics._export.subject import Case
+from symoptics._model.inputs import MEDIUM
 
 _STATEMENT = re.compile(r"( *(?:if|elif|return|[^=(]+ [-+*]?=) )(.*?)(:?)")
 _ONE_CALL = re.compile(r"\w*\((?:[^()]|\((?:[^()]|\([^()]*\))*\))*\)")
@@ -60,23 +60,23 @@ class Python(Printer):
         for case in cases:
             inputs, expected = (", ".join(map(self.literal, values)) for values in (case.arguments, case.expected))
             lines += [f'("{case.name}", {case.tolerance!r}, [{inputs}],', f"    [{expected}]),"]
-        rows = [row for line in lines for row in layout.broken(line, "")]
+        rows = [row for line in lines for row in wrapping.broken(line, "")]
         return f"{self.name}_test.py", self.filled("test", header=_docstring(header), cases="\n".join(rows))
 
     def definition(self, routine: Routine) -> list[str]:
         arguments = ", ".join(self.locals[name] for name in routine.arguments)
         arrays = [f"{self.locals[name]} = _complexes({self.text(size)})" for name, size in routine.arrays.items()]
-        purpose = [_docstring(routine.purpose).replace("\n", "\n" + layout.INDENT)] if routine.purpose else []
+        purpose = [_docstring(routine.purpose).replace("\n", "\n" + wrapping.INDENT)] if routine.purpose else []
         opening = f"def {self.globals[routine.name]}({arguments}):"
-        return ["@_routine", opening, *layout.indented([*purpose, *arrays]), *self.block(routine.body)]
+        return ["@_routine", opening, *wrapping.indented([*purpose, *arrays]), *self.block(routine.body)]
 
     def fitted(self, line: str) -> list[str]:
-        if len(line) <= layout.WIDTH or line.endswith('"""'):
+        if len(line) <= wrapping.WIDTH or line.endswith('"""'):
             return [line]
         if not (found := _STATEMENT.fullmatch(line)):
-            return layout.broken(line, "")
+            return wrapping.broken(line, "")
         start, value, colon = found.groups()
-        return layout.broken(line if _ONE_CALL.fullmatch(value) else f"{start}({value}){colon}", "")
+        return wrapping.broken(line if _ONE_CALL.fullmatch(value) else f"{start}({value}){colon}", "")
 
     def statement(self, node: ast.stmt, last: bool) -> list[str]:
         return [self.text(node.value)] if isinstance(node, ast.Expr) else super().statement(node, last)
@@ -111,5 +111,5 @@ class Python(Printer):
 
 def _docstring(text: str) -> str:
     plain = text.encode("ascii", "backslashreplace").decode().replace("\\", "\\\\").replace('"', '\\"')
-    lines = [line.removeprefix(layout.INDENT) for line in layout.paragraphs(plain, layout.INDENT)]
+    lines = [line.removeprefix(wrapping.INDENT) for line in wrapping.paragraphs(plain, wrapping.INDENT)]
     return '"""' + "\n".join(lines) + "\n" * (len(lines) > 1) + '"""'

@@ -7,10 +7,10 @@ from collections.abc import Iterable, Mapping, Sequence
 from string import Template
 from typing import ClassVar
 
-from symoptics._export import layout
-from symoptics._export.lowering import Lowering
-from symoptics._export.names import Scope, require_function_name, resource, words
-from symoptics._export.program import LanguageError, Program, Routine, parts
+from symoptics._export.languages import wrapping
+from symoptics._export.languages.identifiers import Scope, require_function_name, resource, words
+from symoptics._export.languages.lowering import Lowering
+from symoptics._export.languages.typed_ast import LanguageError, Program, Routine, parts
 from symoptics._export.subject import Case
 
 # How tightly an expression binds.
@@ -137,11 +137,11 @@ class Printer(ABC):
         return "\n".join(row for line in lines for row in self.fitted(line))
 
     def fitted(self, line: str) -> list[str]:
-        return layout.broken(line, self.continuation)
+        return wrapping.broken(line, self.continuation)
 
     def remark(self, text: str, margin: str = "") -> list[str]:
         plain = text.encode("ascii", "backslashreplace").decode()
-        lines = layout.paragraphs(plain, f"{margin}{self.comment} ")
+        lines = wrapping.paragraphs(plain, f"{margin}{self.comment} ")
         return [line + " ." * line.endswith(("\\", "??/")) for line in lines]  # C would join the next line to it
 
     def filled(self, template: str, **values: object) -> str:
@@ -165,7 +165,7 @@ class Printer(ABC):
 
     def block(self, body: Sequence[ast.stmt], last: bool = False) -> list[str]:
         """`last` says that the routine ends with it."""
-        return layout.indented(line for node in body for line in self.statement(node, last and node is body[-1]))
+        return wrapping.indented(line for node in body for line in self.statement(node, last and node is body[-1]))
 
     def statement(self, node: ast.stmt, last: bool) -> list[str]:
         match node:

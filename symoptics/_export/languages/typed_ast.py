@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 
 from symoptics._base.errors import SymopticsError
-from symoptics._kernel.description import ENTRY_POINTS
+from symoptics._numerics.kernel.build import ENTRY_POINTS
 
 ARRAY = "Complexes"
 _WIDTHS = ("bool", "int", "float", "complex")

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import mpmath as mp
 import sympy as sp
 
-from symoptics._export.routines.quadrature import NODES, ROUGH_NODES
-from symoptics._kernel.writer import Function, as_complex
-from symoptics._limits.cascade import Cascade
-from symoptics._symbolic.cancellation import well_conditioned
-from symoptics._symbolic.symbols import x
+from symoptics._export.limit.routines.quadrature_routines import NODES, ROUGH_NODES
+from symoptics._limits.integrals.nested import Cascade
+from symoptics._model.cancellation import well_conditioned
+from symoptics._model.symbols import x
+from symoptics._numerics.kernel.from_sympy import Function, as_complex
 
 # A shape that is not rational may hide a narrow layer between nodes. The exact kernel's own series know how far to go.
 _SURVEYED = '''

@@ -8,20 +8,20 @@ from importlib.resources import files
 import sympy as sp
 
 from symoptics._base.errors import InputError
-from symoptics._export.depth import depth_routines
-from symoptics._export.exact import profile_phrase, profile_words, statuses
-from symoptics._export.formulas import ROUNDOFF, Formulas, Tracked
-from symoptics._export.names import Scope
-from symoptics._export.routines.functions import SINGULAR_FORM
+from symoptics._export.exact_solution import profile_phrase, profile_words, statuses
+from symoptics._export.languages.identifiers import Scope
+from symoptics._export.limit.depth_integrals import depth_routines
+from symoptics._export.limit.routines.special_routines import SINGULAR_FORM
+from symoptics._export.limit.tracked_formulas import ROUNDOFF, Formulas, Tracked
 from symoptics._export.subject import Subject
-from symoptics._kernel.description import ENTRY_POINTS, describe
-from symoptics._kernel.language import PRIMITIVES
-from symoptics._kernel.specialise import Functions, specialise
-from symoptics._kernel.writer import Function, as_complex, code, real
-from symoptics._limits.cascade import Cascade
 from symoptics._limits.expansion import DEPARTURE, STRONG_GAIN, Expansion
-from symoptics._special.lossy import Lossy
-from symoptics._symbolic.symbols import MODEL, beta, deps, eps, eta, eta1, kappa, n1
+from symoptics._limits.integrals.nested import Cascade
+from symoptics._model.branches.lossy import Lossy
+from symoptics._model.symbols import MODEL, beta, deps, eps, eta, eta1, kappa, n1
+from symoptics._numerics.kernel.build import ENTRY_POINTS, describe
+from symoptics._numerics.kernel.dead_code import Functions, specialise
+from symoptics._numerics.kernel.from_sympy import Function, as_complex, code, real
+from symoptics._numerics.kernel.language import PRIMITIVES
 
 MAX_INTEGRALS = 150
 MAX_OPERATIONS = 20000
@@ -88,7 +88,7 @@ def _is_short(line: str) -> bool:
 def _source(expansion: Expansion) -> str:
     """The exact kernel lends its test of the shape, and its arithmetic."""
     exact = describe(expansion.profile, expansion.polarization)
-    packages = (files(f"symoptics.{stage}.routines") for stage in ("_kernel", "_export"))
+    packages = (files(f"symoptics.{stage}.routines") for stage in ("_numerics.kernel", "_export.limit"))
     paths = [path for package in packages for path in sorted(package.iterdir(), key=lambda path: path.name)]
     functions: Functions = {}
     constants: dict[str, object] = {}

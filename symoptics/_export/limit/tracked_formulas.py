@@ -8,11 +8,11 @@ from sympy.codegen.cfunctions import expm1, log1p
 from sympy.functions.elementary.hyperbolic import HyperbolicFunction
 
 from symoptics._base.errors import InputError
-from symoptics._export.names import Scope
-from symoptics._kernel.writer import Function, as_complex, code, in_exponentials, is_real, real
-from symoptics._limits.branch import RootNear
-from symoptics._special.lossy import Lossy
-from symoptics._symbolic.root import WaveRoot
+from symoptics._export.languages.identifiers import Scope
+from symoptics._model.branches.lossy import Lossy
+from symoptics._model.branches.root_near import RootNear
+from symoptics._model.branches.wave_root import WaveRoot
+from symoptics._numerics.kernel.from_sympy import Function, as_complex, code, in_exponentials, is_real, real
 
 ROUNDOFF = real("ROUNDOFF")
 _FUNCTIONS = (sp.exp, sp.log, sp.erf, sp.erfc, expm1, log1p, sp.gamma, WaveRoot, RootNear, Lossy, HyperbolicFunction)

@@ -12,7 +12,7 @@ from typing import Any, TypeAlias
 import sympy as sp
 
 from symoptics._base.errors import InputError
-from symoptics._limits.polynomial import ONE, Polynomial, TooLarge
+from symoptics._limits.algebra.laurent import ONE, Polynomial, TooLarge
 
 Order: TypeAlias = Any
 """A power of λ: a Fraction, or math.inf. Type checkers cannot do arithmetic on that union."""

@@ -5,8 +5,8 @@ from collections.abc import Iterable
 
 import sympy as sp
 
-from symoptics._symbolic.complement import erfc
-from symoptics._symbolic.symbols import deps, eps
+from symoptics._model.erfc import erfc
+from symoptics._model.symbols import deps, eps
 
 MAX_FACTORED = 40
 """Monomials. Factoring more is slow, and does not make them readable."""

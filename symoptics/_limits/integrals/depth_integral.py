@@ -6,10 +6,10 @@ from typing import Any
 import mpmath as mp
 import sympy as sp
 
-from symoptics._limits.cascade import Cascade, Link
-from symoptics._limits.quadrature import integrate_precisely
-from symoptics._special.lossy import Lossy
-from symoptics._symbolic.symbols import x
+from symoptics._limits.integrals.nested import Cascade, Link
+from symoptics._limits.integrals.quadrature import integrate_precisely
+from symoptics._model.branches.lossy import Lossy
+from symoptics._model.symbols import x
 
 
 class DepthIntegral(sp.Integral):

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import sympy as sp
 
-from symoptics._symbolic.symbols import u, x
+from symoptics._model.symbols import u, x
 
 
 @dataclass(frozen=True)

@@ -11,12 +11,12 @@ import sympy as sp
 from sympy.functions.elementary.hyperbolic import HyperbolicFunction
 
 from symoptics._base.errors import ComputationError
-from symoptics._limits.cascade import Cascade
-from symoptics._limits.detour import Detour, crossings, detours
-from symoptics._limits.panels import Array, Rule, Stepper, rule
-from symoptics._profiles.admissible import SEARCH_DEPTH
-from symoptics._symbolic.cancellation import well_conditioned
-from symoptics._symbolic.symbols import eps, x
+from symoptics._limits.integrals.contour import Detour, crossings, detours
+from symoptics._limits.integrals.legendre_panels import Array, Rule, Stepper, rule
+from symoptics._limits.integrals.nested import Cascade
+from symoptics._model.cancellation import well_conditioned
+from symoptics._model.profiles.validation import SEARCH_DEPTH
+from symoptics._model.symbols import eps, x
 
 MAX_DIGITS = 100
 FULL, ROUGH = 13, 3

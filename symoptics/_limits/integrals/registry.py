@@ -8,19 +8,19 @@ from functools import cached_property
 import numpy as np
 import sympy as sp
 
-from symoptics._limits.cascade import Cascade, Link, in_depth
-from symoptics._limits.closed import Integrator
+from symoptics._limits.algebra.lambda_series import Irregular
+from symoptics._limits.algebra.laurent import Polynomial, TooLarge
+from symoptics._limits.algebra.simplify import common_factor
 from symoptics._limits.expansion import Condition, Names
-from symoptics._limits.polynomial import Polynomial, TooLarge
-from symoptics._limits.quadrature import integrate
-from symoptics._limits.series import Irregular
-from symoptics._limits.tails import NoClosedForm
-from symoptics._limits.tidy import common_factor
-from symoptics._limits.unevaluated import DepthIntegral
-from symoptics._profiles.profile import Profile
-from symoptics._special.lossy import Lossy
-from symoptics._symbolic.steps import Step, equation
-from symoptics._symbolic.symbols import deps, eps, x
+from symoptics._limits.integrals.depth_integral import DepthIntegral
+from symoptics._limits.integrals.nested import Cascade, Link, in_depth
+from symoptics._limits.integrals.quadrature import integrate
+from symoptics._limits.integrals.rules_gaussian_power import NoClosedForm
+from symoptics._limits.integrals.rules_rational import Integrator
+from symoptics._model.branches.lossy import Lossy
+from symoptics._model.profiles.profile import Profile
+from symoptics._model.steps import Step, equation
+from symoptics._model.symbols import deps, eps, x
 
 MAX_INTEGRALS = 400
 MAX_NESTED = 1000

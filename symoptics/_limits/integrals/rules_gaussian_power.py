@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from symoptics._limits.polynomial import ONE, Monomial, Polynomial
-from symoptics._symbolic.complement import erfc
-from symoptics._symbolic.symbols import x
+from symoptics._limits.algebra.laurent import ONE, Monomial, Polynomial
+from symoptics._model.erfc import erfc
+from symoptics._model.symbols import x
 
 _MAX_DEGREE = 12
 

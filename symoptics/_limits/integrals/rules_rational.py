@@ -11,11 +11,11 @@ from collections.abc import Callable
 
 import sympy as sp
 
-from symoptics._limits.polynomial import ONE, Monomial, Polynomial, TooLarge
-from symoptics._limits.tails import NoClosedForm, Tails, placeholder
-from symoptics._limits.tidy import MAX_FACTORED, common_factor, factored, reflected, shortest
-from symoptics._profiles.rational import rational_shape, y
-from symoptics._symbolic.symbols import u, x
+from symoptics._limits.algebra.laurent import ONE, Monomial, Polynomial, TooLarge
+from symoptics._limits.algebra.simplify import MAX_FACTORED, common_factor, factored, reflected, shortest
+from symoptics._limits.integrals.rules_gaussian_power import NoClosedForm, Tails, placeholder
+from symoptics._model.profiles.rational import rational_shape, y
+from symoptics._model.symbols import u, x
 
 _MAX_PARTS = 400
 

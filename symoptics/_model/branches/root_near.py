@@ -6,8 +6,8 @@ import mpmath as mp
 import numpy as np
 import sympy as sp
 
-from symoptics._base.roots import wave_root
-from symoptics._symbolic.root import WaveRoot
+from symoptics._model.branches.numeric_root import wave_root
+from symoptics._model.branches.wave_root import WaveRoot
 
 
 def root_near(z: Any, guide: Any) -> Any:

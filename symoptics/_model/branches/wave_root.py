@@ -5,7 +5,7 @@ from typing import Any
 import mpmath as mp
 import sympy as sp
 
-from symoptics._base.roots import wave_root
+from symoptics._model.branches.numeric_root import wave_root
 
 
 class WaveRoot(sp.Function):

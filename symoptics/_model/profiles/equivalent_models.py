@@ -5,9 +5,9 @@ from functools import cache
 
 import sympy as sp
 
-from symoptics._profiles.pump import SATURATION, F, chi_F, energy
-from symoptics._symbolic.steps import Step, equation
-from symoptics._symbolic.symbols import f_sat, f_tpa, u, x
+from symoptics._model.profiles.pump import SATURATION, F, chi_F, energy
+from symoptics._model.steps import Step, equation
+from symoptics._model.symbols import f_sat, f_tpa, u, x
 
 omega, omega_p, epsilon_0, gamma_bar, gamma_sat, F_gamma = sp.symbols(
     "omega omega_p epsilon_0 gammabar gamma_sat F_gamma"

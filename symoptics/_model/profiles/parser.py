@@ -8,8 +8,8 @@ from fractions import Fraction
 import sympy as sp
 
 from symoptics._base.errors import InputError, quoted, unknown
-from symoptics._symbolic.complement import erfc, with_complements
-from symoptics._symbolic.symbols import MODEL, u, x
+from symoptics._model.erfc import erfc, with_complements
+from symoptics._model.symbols import MODEL, u, x
 
 MAX_LENGTH = 500
 MAX_NODES = 200

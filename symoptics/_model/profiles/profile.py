@@ -7,13 +7,13 @@ from functools import cached_property
 import sympy as sp
 
 from symoptics._base.errors import InputError, unknown
-from symoptics._profiles import mappings
-from symoptics._profiles.admissible import require_admissible
-from symoptics._profiles.formula import read_formula
-from symoptics._profiles.pump import SATURATION, energy, excite, shape_symbol
-from symoptics._profiles.rational import RationalShape, rational_shape
-from symoptics._symbolic.steps import Step, equation
-from symoptics._symbolic.symbols import f_sat, f_tpa, u, x
+from symoptics._model.profiles import equivalent_models
+from symoptics._model.profiles.parser import read_formula
+from symoptics._model.profiles.pump import SATURATION, energy, excite, shape_symbol
+from symoptics._model.profiles.rational import RationalShape, rational_shape
+from symoptics._model.profiles.validation import require_admissible
+from symoptics._model.steps import Step, equation
+from symoptics._model.symbols import f_sat, f_tpa, u, x
 
 # A name stands for physics, never for an answer: the response law, and how the pump is absorbed.
 _PHYSICS = {
@@ -56,9 +56,9 @@ class Profile:
     @property
     def steps(self) -> tuple[Step, ...]:
         if self.name == "saturable":
-            return (*self.origin, mappings.saturating_drude_rate().step)
+            return (*self.origin, equivalent_models.saturating_drude_rate().step)
         if self.name == "tpa":
-            return (*self.origin, mappings.excited_state_absorption())
+            return (*self.origin, equivalent_models.excited_state_absorption())
         return self.origin
 
 

@@ -6,8 +6,8 @@ from functools import cache
 import sympy as sp
 
 from symoptics._base.errors import InputError, unknown
-from symoptics._symbolic.steps import Step, equation
-from symoptics._symbolic.symbols import f_sat, f_tpa, u, x
+from symoptics._model.steps import Step, equation
+from symoptics._model.symbols import f_sat, f_tpa, u, x
 
 energy = sp.Symbol("E")
 """The absorbed energy density in units of (1 − R)F/Λ: under linear absorption it is 1 at the surface."""

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import sympy as sp
 from sympy.functions.elementary.hyperbolic import HyperbolicFunction
 
-from symoptics._symbolic.symbols import u, x
+from symoptics._model.symbols import u, x
 
 MAX_DEGREE = 12
 _MAX_MONOMIALS = 3000  # beyond this, factoring could take minutes

@@ -8,8 +8,8 @@ import numpy as np
 import sympy as sp
 
 from symoptics._base.errors import InputError
-from symoptics._profiles.rational import RationalShape, y
-from symoptics._symbolic.symbols import u, x
+from symoptics._model.profiles.rational import RationalShape, y
+from symoptics._model.symbols import u, x
 
 NO_DECAY = "the shape does not decay: it must vanish with depth, and faster than 1/x"
 SEARCH_DEPTH = 1e6  # a buried layer is found down to this many attenuation lengths

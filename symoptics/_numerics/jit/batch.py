@@ -6,14 +6,14 @@ points of any other shape, go through it one by one.
 
 from typing import TYPE_CHECKING, Any
 
-from symoptics._kernel.language import Complexes, complexes, isfinite, nan
-from symoptics._kernel.routines.arithmetic import size_of
-from symoptics._kernel.routines.layout import FIRST_POLE
-from symoptics._kernel.routines.solve import prepare, solve
-from symoptics._kernel.routines.status import ILLEGAL_MEDIUM, NOT_FINITE, SUCCESS
+from symoptics._numerics.kernel.language import Complexes, complexes, isfinite, nan
+from symoptics._numerics.kernel.routines.arithmetic import size_of
+from symoptics._numerics.kernel.routines.entry_points import prepare, solve
+from symoptics._numerics.kernel.routines.shape_slots import FIRST_POLE
+from symoptics._numerics.kernel.routines.status import ILLEGAL_MEDIUM, NOT_FINITE, SUCCESS
 
 if TYPE_CHECKING:
-    from symoptics._kernel.routines.derived import PARAMETERS, POLES, RATIONAL, SHAPE_SIZE
+    from symoptics._numerics.kernel.routines.derived import PARAMETERS, POLES, RATIONAL, SHAPE_SIZE
 
     def reals(size: int) -> list[float]: ...
     def integers(size: int) -> list[int]: ...

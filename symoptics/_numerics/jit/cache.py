@@ -12,8 +12,8 @@ from pathlib import Path
 
 from symoptics._base.errors import InputError
 from symoptics._base.files import write_atomically
-from symoptics._evaluation.machine import load, processor
-from symoptics._kernel.description import Kernel
+from symoptics._numerics.jit.loader import load, processor
+from symoptics._numerics.kernel.build import Kernel
 
 _loaded: dict[Kernel, Callable[..., int]] = {}
 _lock = threading.Lock()  # LLVM is not safe for two threads at once
@@ -39,7 +39,7 @@ def compiled(kernel: Kernel) -> Callable[..., int]:
 
 
 def _object_code(kernel: Kernel) -> bytes:
-    batch, *tools = (_text(f"_evaluation/{name}") for name in ("batch", "compiler", "lanes", "machine", "vectors"))
+    batch, *tools = (_text(f"_numerics/jit/{name}") for name in ("batch", "compiler", "simd", "loader", "simd_ops"))
     source = "\n".join([*(f"{name} = {value!r}" for name, value in kernel.constants), kernel.source, batch])
     key = hashlib.sha256(repr((source, tools, version("numba"), version("llvmlite"), processor())).encode()).hexdigest()
 
@@ -51,7 +51,7 @@ def _object_code(kernel: Kernel) -> bytes:
         if stored[:32] == seal(stored[32:]):
             return stored[32:]
 
-    from symoptics._evaluation.compiler import object_code
+    from symoptics._numerics.jit.compiler import object_code
 
     code = object_code(source)
     with contextlib.suppress(OSError, RuntimeError, InputError):

@@ -13,12 +13,12 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from symoptics._evaluation.lanes import LaneWriter
-from symoptics._evaluation.machine import ENTRY, target_machine
-from symoptics._evaluation.vectors import FLAGS, REAL
-from symoptics._kernel import language
-from symoptics._kernel.description import ENTRY_POINTS
-from symoptics._kernel.specialise import names_read, specialise
+from symoptics._numerics.jit.loader import ENTRY, target_machine
+from symoptics._numerics.jit.simd import LaneWriter
+from symoptics._numerics.jit.simd_ops import FLAGS, REAL
+from symoptics._numerics.kernel import language
+from symoptics._numerics.kernel.build import ENTRY_POINTS
+from symoptics._numerics.kernel.dead_code import names_read, specialise
 
 _TYPES = {
     "None": types.void,

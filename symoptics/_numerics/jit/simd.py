@@ -12,7 +12,7 @@ from typing import Any
 from llvmlite import ir
 from numba.core import cgutils
 
-from symoptics._evaluation.vectors import INDEX, MASK, REAL, Value, Vectors
+from symoptics._numerics.jit.simd_ops import INDEX, MASK, REAL, Value, Vectors
 
 _NONE, _ALL = ir.Constant(MASK, [0] * MASK.count), ir.Constant(MASK, [1] * MASK.count)
 

@@ -8,7 +8,7 @@ from typing import Any
 from llvmlite import ir
 from numba.core import cgutils
 
-from symoptics._evaluation.batch import LANES
+from symoptics._numerics.jit.batch import LANES
 
 # Fused multiply-adds are allowed. The rest of fastmath would break NaN checks and compensated arithmetic.
 FLAGS = ("contract", "nsz")

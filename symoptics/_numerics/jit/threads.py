@@ -13,8 +13,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from symoptics._base.errors import InputError, quoted
-from symoptics._evaluation.batch import FIRST_FAILURE, ROW, TALLY_SIZE
-from symoptics._profiles.formula import MAX_PARAMETERS
+from symoptics._model.profiles.parser import MAX_PARAMETERS
+from symoptics._numerics.jit.batch import FIRST_FAILURE, ROW, TALLY_SIZE
 
 _CHUNK = 8192
 _SHARED_FROM = 2048  # fewer points do not repay the start of a thread

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 from functools import lru_cache
 from importlib.resources import files
 
-from symoptics._kernel import expansion, medium, recurrence
-from symoptics._kernel.constants import LARGEST, Constants
-from symoptics._kernel.factors import FactoredShape, fits_doubles
-from symoptics._kernel.routines.layout import FIRST_LEVEL, LEVELS
-from symoptics._kernel.specialise import names_read, specialise
-from symoptics._profiles.profile import Profile
-from symoptics._waves.maxwell import system
+from symoptics._model.maxwell import system
+from symoptics._model.profiles.profile import Profile
+from symoptics._numerics.kernel import maxwell_matrix, recurrence, shape_taylor
+from symoptics._numerics.kernel.dead_code import names_read, specialise
+from symoptics._numerics.kernel.rational_factors import FactoredShape, fits_doubles
+from symoptics._numerics.kernel.routines.shape_slots import FIRST_LEVEL, LEVELS
+from symoptics._numerics.kernel.shape_constants import LARGEST, Constants
 
 ENTRY_POINTS = ("prepare", "solve")
 
@@ -36,25 +36,25 @@ class Kernel:
 def describe(profile: Profile, polarization: str, general: bool = False) -> Kernel:
     """With `general`, the shape is treated as any formula, even if it is rational."""
     maxwell = system(polarization)
-    resonant = medium.derive_frame(maxwell, True).resonant
-    derived = [medium.matrix_series(maxwell), *medium.boundary_functions(maxwell)]
+    resonant = maxwell_matrix.derive_frame(maxwell, True).resonant
+    derived = [maxwell_matrix.matrix_series(maxwell), *maxwell_matrix.boundary_functions(maxwell)]
     settings: dict[str, object] = {"P_POLARIZED": resonant, "PARAMETERS": len(profile.parameters)}
     if profile.rational is not None and not general and fits_doubles(profile.rational):
         shape = FactoredShape(profile.rational, profile.parameters, resonant)
-        derived += [*shape.functions(), expansion.rational_series(shape), recurrence.frobenius_sums(shape, maxwell)]
+        derived += [*shape.functions(), shape_taylor.rational_series(shape), recurrence.frobenius_sums(shape, maxwell)]
         derived += [recurrence.taylor_sums(shape, maxwell)] if shape.continued else []
         derived += [shape.constants.function(LARGEST)]
         settings |= {"RATIONAL": True, "CONTINUED": shape.continued, "SHAPE_SIZE": shape.constants.size}
         settings |= {"POLES": shape.poles, "SINGULARITIES": shape.poles + shape.zeros}
     else:
         constants = Constants(profile.parameters, FIRST_LEVEL + LEVELS)
-        derived += [expansion.formula_series(profile.shape, constants), constants.function(1e300)]
+        derived += [shape_taylor.formula_series(profile.shape, constants), constants.function(1e300)]
         settings |= {"RATIONAL": False, "SHAPE_SIZE": constants.size}
     return _joined(derived, settings, profile.parameter_names)
 
 
 def _joined(derived: list[str], settings: dict[str, object], parameters: tuple[str, ...]) -> Kernel:
-    routines = sorted(files("symoptics._kernel.routines").iterdir(), key=lambda file: file.name)
+    routines = sorted(files("symoptics._numerics.kernel.routines").iterdir(), key=lambda file: file.name)
     texts = [file.read_text(encoding="utf-8") for file in routines if file.name.endswith(".py")]
     statements = [statement for text in (*texts, *derived) for statement in ast.parse(text).body]
     constants = dict(settings)

@@ -9,9 +9,9 @@ from sympy.codegen.cfunctions import expm1, log1p
 from sympy.functions.elementary.hyperbolic import HyperbolicFunction
 
 from symoptics._base.errors import InputError
-from symoptics._symbolic.cancellation import flushed
-from symoptics._symbolic.complement import erfc
-from symoptics._symbolic.root import WaveRoot
+from symoptics._model.branches.wave_root import WaveRoot
+from symoptics._model.cancellation import flushed
+from symoptics._model.erfc import erfc
 
 _ROUTINES = {
     sp.exp: "complex_exp",

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import sympy as sp
 
 from symoptics._base.errors import VerificationError
-from symoptics._kernel.writer import Function, as_complex, code, real
-from symoptics._symbolic.symbols import beta, eps, eta, eta1, n1
-from symoptics._waves.maxwell import System, local_eps
+from symoptics._model.maxwell import System, local_eps
+from symoptics._model.symbols import beta, eps, eta, eta1, n1
+from symoptics._numerics.kernel.from_sympy import Function, as_complex, code, real
 
 eta2 = sp.Symbol("eta2")
 _change = sp.Dummy("change")

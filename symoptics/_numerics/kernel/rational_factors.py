@@ -10,12 +10,12 @@ from dataclasses import dataclass
 
 import sympy as sp
 
-from symoptics._kernel.constants import LARGEST, Constants
-from symoptics._kernel.routines.layout import FIRST_POLE, RATE, SURFACE
-from symoptics._kernel.writer import Function, as_complex, real
-from symoptics._profiles.rational import Factors, RationalShape
-from symoptics._profiles.rational import y as hidden_y
-from symoptics._symbolic.symbols import deps, eps
+from symoptics._model.profiles.rational import Factors, RationalShape
+from symoptics._model.profiles.rational import y as hidden_y
+from symoptics._model.symbols import deps, eps
+from symoptics._numerics.kernel.from_sympy import Function, as_complex, real
+from symoptics._numerics.kernel.routines.shape_slots import FIRST_POLE, RATE, SURFACE
+from symoptics._numerics.kernel.shape_constants import LARGEST, Constants
 
 Polynomial = list[sp.Expr]
 """Coefficients, from the constant term on."""

@@ -10,11 +10,11 @@ from itertools import zip_longest
 
 import sympy as sp
 
-from symoptics._kernel.factors import Factor, FactoredShape, Polynomial, combine, multiply
-from symoptics._kernel.medium import Frame, derive_frame, either_frame
-from symoptics._kernel.writer import Function, as_complex, code, real
-from symoptics._symbolic.symbols import deps, eps
-from symoptics._waves.maxwell import System
+from symoptics._model.maxwell import System
+from symoptics._model.symbols import deps, eps
+from symoptics._numerics.kernel.from_sympy import Function, as_complex, code, real
+from symoptics._numerics.kernel.maxwell_matrix import Frame, derive_frame, either_frame
+from symoptics._numerics.kernel.rational_factors import Factor, FactoredShape, Polynomial, combine, multiply
 
 _s = sp.Dummy("s")
 _w, _v = sp.symbols("w v")

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import sympy as sp
 
-from symoptics._kernel.routines.layout import CONDITION
-from symoptics._kernel.writer import Function, as_complex
-from symoptics._symbolic.cancellation import at_low_fluence, flushed
+from symoptics._model.cancellation import at_low_fluence, flushed
+from symoptics._numerics.kernel.from_sympy import Function, as_complex
+from symoptics._numerics.kernel.routines.shape_slots import CONDITION
 
 LARGEST = 1e100
 

@@ -7,12 +7,12 @@ from sympy.codegen.cfunctions import expm1, log1p
 from sympy.functions.elementary.hyperbolic import HyperbolicFunction
 
 from symoptics._base.errors import InputError
-from symoptics._kernel.constants import Constants
-from symoptics._kernel.factors import FactoredShape
-from symoptics._kernel.writer import Function, as_complex, code, in_exponentials
-from symoptics._symbolic.cancellation import without_cancellation
-from symoptics._symbolic.complement import erfc
-from symoptics._symbolic.symbols import u, x
+from symoptics._model.cancellation import without_cancellation
+from symoptics._model.erfc import erfc
+from symoptics._model.symbols import u, x
+from symoptics._numerics.kernel.from_sympy import Function, as_complex, code, in_exponentials
+from symoptics._numerics.kernel.rational_factors import FactoredShape
+from symoptics._numerics.kernel.shape_constants import Constants
 
 _y, _rest = sp.symbols("y rest", cls=sp.Dummy)
 _VARIABLES = (x, _y, _rest)

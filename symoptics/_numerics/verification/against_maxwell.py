@@ -8,11 +8,11 @@ from typing import Any
 import mpmath as mp
 
 from symoptics._base.errors import InputError, quoted, unknown
-from symoptics._base.inputs import exact_point
-from symoptics._base.results import FIELDS, Coefficients
-from symoptics._profiles.profile import Profile
-from symoptics._verification.samples import HARD_COUNT, Sample, samples
-from symoptics._waves.arbiter import integrate
+from symoptics._exact.direct_integration.integrator import integrate
+from symoptics._model.coefficients import FIELDS, Coefficients
+from symoptics._model.inputs import exact_point
+from symoptics._model.profiles.profile import Profile
+from symoptics._numerics.verification.sample_points import HARD_COUNT, Sample, samples
 
 MAX_SAMPLES = 1000
 DIGITS = 20

@@ -9,10 +9,10 @@ import mpmath as mp
 import sympy as sp
 
 from symoptics._base.errors import InputError
-from symoptics._base.inputs import exact_point
-from symoptics._limits import precise
+from symoptics._exact.direct_integration.integrator import integrate
+from symoptics._limits import evaluate_mpmath
 from symoptics._limits.expansion import Expansion
-from symoptics._waves.arbiter import integrate
+from symoptics._model.inputs import exact_point
 
 # An absorbing medium at oblique incidence, with nothing special about it.
 _MEDIUM = {"kappa": 0.45, "eps": 2.9 + 2.1j, "deps": -1.3 + 3.7j, "n1": 1.2, "beta": 0.55}
@@ -58,11 +58,13 @@ def measure(expansion: Expansion, given: Mapping[str, Any]) -> Convergence:
     for value in scales:
         point = _scaled(expansion, base, value)
         exact = integrate(expansion.profile, expansion.polarization, point, dps).Sigma
-        (Sigma,) = precise.values(expansion, [expansion.Sigma], point, dps)
+        (Sigma,) = evaluate_mpmath.values(expansion, [expansion.Sigma], point, dps)
         with mp.workdps(dps):
             errors.append(abs(Sigma / exact - 1))
             if expansion.omitted and value == scales[-1]:
-                (rest,) = precise.values(expansion, [sp.Add(*expansion.omitted) / expansion.denominator], point, 8)
+                (rest,) = evaluate_mpmath.values(
+                    expansion, [sp.Add(*expansion.omitted) / expansion.denominator], point, 8
+                )
                 unexplained = float(abs((exact - Sigma - rest) / rest)) if rest else math.inf
     order = float(mp.log(errors[0] / errors[1]) / mp.log(scales[0] / scales[1])) if all(errors) else math.nan
     if unexplained is None:
@@ -79,7 +81,7 @@ def _base_point(expansion: Expansion, given: Mapping[str, Any]) -> dict[str, Any
         shape = {name: trial * (1 + 0.13 * i) for i, name in enumerate(names)}
         point = exact_point(_MEDIUM | shape | dict(given), names, 30)
         try:
-            precise.require_profile(expansion, point)
+            evaluate_mpmath.require_profile(expansion, point)
         except InputError:
             if set(names) <= set(given):
                 raise
@@ -102,7 +104,7 @@ def _small_enough(expansion: Expansion, base: Mapping[str, Any], gap: float) -> 
     halvings = math.ceil(6 / gap)
     for _ in range(6):
         total, last, *following = map(
-            abs, precise.values(expansion, formulas, _scaled(expansion, base, 2.0**-halvings), 8)
+            abs, evaluate_mpmath.values(expansion, formulas, _scaled(expansion, base, 2.0**-halvings), 8)
         )
         if not last or not all(following):
             raise InputError("an order of this form vanishes at the point given to verify: choose a less special one")

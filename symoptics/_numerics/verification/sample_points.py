@@ -11,9 +11,9 @@ import mpmath as mp
 import sympy as sp
 
 from symoptics._base.errors import InputError
-from symoptics._profiles.profile import Profile
-from symoptics._symbolic.symbols import u, x
-from symoptics._waves.sampling import SampledShape
+from symoptics._exact.direct_integration.shape_samples import SampledShape
+from symoptics._model.profiles.profile import Profile
+from symoptics._model.symbols import u, x
 
 TYPICAL_TOLERANCE = 1e-12
 HARD_TOLERANCE = 1e-10

@@ -7,8 +7,11 @@ import sympy as sp
 from sympy import I, exp
 
 from symoptics._api.derivation import derive
+from symoptics._model.profiles.equivalent_models import F_gamma, gamma_bar, gamma_sat, omega_p, saturating_drude_rate
+from symoptics._model.symbols import f_sat, f_tpa, u
 from symoptics._paper.claims import Claim
-from symoptics._paper.notation import (
+from symoptics._paper.lookup import stated
+from symoptics._paper.paper_symbols import (
     COMMON,
     F_TPA,
     F,
@@ -23,9 +26,6 @@ from symoptics._paper.notation import (
     spelled,
     z,
 )
-from symoptics._paper.results import stated
-from symoptics._profiles.mappings import F_gamma, gamma_bar, gamma_sat, omega_p, saturating_drude_rate
-from symoptics._symbolic.symbols import f_sat, f_tpa, u
 
 sigma, change, intensity, energy, ntilde, shape = sp.symbols("sigma Delta_sigma I E ntilde s")
 I_s, R_p, beta_TPA = sp.symbols("I_s R_p beta_TPA")

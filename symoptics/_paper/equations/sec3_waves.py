@@ -7,12 +7,26 @@ import sympy as sp
 from sympy import I, cos
 
 from symoptics._api.derivation import derive
+from symoptics._model.branches.wave_root import WaveRoot
+from symoptics._model.maxwell import POLARIZATIONS, local_eps, system
+from symoptics._model.symbols import beta, deps, eps, eta, eta1, kappa, n1
 from symoptics._paper.claims import Claim
-from symoptics._paper.notation import COMMON, Z_0, Lambda, Phi, Sigma, generic, k_0, nbar, r, spelled, t, theta_1, z
-from symoptics._paper.results import differential_equation, in_variable, jet, stated
-from symoptics._symbolic.root import WaveRoot
-from symoptics._symbolic.symbols import beta, deps, eps, eta, eta1, kappa, n1
-from symoptics._waves.maxwell import POLARIZATIONS, local_eps, system
+from symoptics._paper.lookup import differential_equation, in_variable, jet, stated
+from symoptics._paper.paper_symbols import (
+    COMMON,
+    Z_0,
+    Lambda,
+    Phi,
+    Sigma,
+    generic,
+    k_0,
+    nbar,
+    r,
+    spelled,
+    t,
+    theta_1,
+    z,
+)
 
 U, V, epsilon = (sp.Function(name)(z) for name in ("U", "V", "epsilon"))
 Z_1, Z_2, theta_2, thetabar_2, rbar, tbar = sp.symbols("Z_1 Zbar_2 theta_2 thetabar_2 rbar tbar")

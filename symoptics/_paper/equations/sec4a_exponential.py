@@ -7,8 +7,10 @@ import sympy as sp
 from sympy import I, besselj, cos, exp, gamma, pi, sqrt
 
 from symoptics._api.derivation import derive
+from symoptics._model.symbols import deps, eps, eta, kappa, n1, u
 from symoptics._paper.claims import Case, Claim
-from symoptics._paper.notation import (
+from symoptics._paper.lookup import differential_equation, in_variable, jet, stated, wave_equation
+from symoptics._paper.paper_symbols import (
     COMMON,
     NORMAL_INCIDENCE,
     TINY,
@@ -31,8 +33,6 @@ from symoptics._paper.notation import (
     theta_1,
     z,
 )
-from symoptics._paper.results import differential_equation, in_variable, jet, stated, wave_equation
-from symoptics._symbolic.symbols import deps, eps, eta, kappa, n1, u
 
 nu, xi, xi_0, varrho, f, k, C_1, C_2, thetabar_2 = sp.symbols("nu xi xi_0 varrho f k C_1 C_2 thetabar_2")
 upper_root, n_ex = sp.symbols("varrho_+ n_ex")

@@ -7,9 +7,11 @@ import sympy as sp
 from sympy import I, cos, exp, hyper, log
 
 from symoptics._api.derivation import derive
+from symoptics._model.symbols import deps, eta, eta1, f_tpa, kappa, n1, u
 from symoptics._paper.claims import Case, Claim
-from symoptics._paper.equations.profiles import photoconductivity, surface
-from symoptics._paper.notation import (
+from symoptics._paper.equations.sec2_profiles import photoconductivity, surface
+from symoptics._paper.lookup import in_variable, jet, stated, wave_equation
+from symoptics._paper.paper_symbols import (
     COMMON,
     F_TPA,
     NORMAL_INCIDENCE,
@@ -38,8 +40,6 @@ from symoptics._paper.notation import (
     theta_1,
     z,
 )
-from symoptics._paper.results import in_variable, jet, stated, wave_equation
-from symoptics._symbolic.symbols import deps, eta, eta1, f_tpa, kappa, n1, u
 
 a, b, c, psi, u_0, z_0, f_peak, varsigma, vartheta = sp.symbols("a b c psi u_0 z_0 f_peak varsigma vartheta")
 v = sp.Symbol("v")

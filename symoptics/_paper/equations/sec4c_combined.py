@@ -7,9 +7,12 @@ import sympy as sp
 from sympy import I, exp, sqrt
 
 from symoptics._api.derivation import derive
+from symoptics._exact.special.heun import HeunG
+from symoptics._model.symbols import deps, eta, f_sat, f_tpa, kappa, u
 from symoptics._paper.claims import Case, Claim
-from symoptics._paper.equations.profiles import photoconductivity, surface
-from symoptics._paper.notation import (
+from symoptics._paper.equations.sec2_profiles import photoconductivity, surface
+from symoptics._paper.lookup import differential_equation, in_variable, jet, stated, wave_equation
+from symoptics._paper.paper_symbols import (
     COMMON,
     F_TPA,
     F,
@@ -24,9 +27,6 @@ from symoptics._paper.notation import (
     spelled,
     z,
 )
-from symoptics._paper.results import differential_equation, in_variable, jet, stated, wave_equation
-from symoptics._special.heun import HeunG
-from symoptics._symbolic.symbols import deps, eta, f_sat, f_tpa, kappa, u
 
 a, q, Q, zeta, u_plus, u_minus = sp.symbols("a q Q zeta u_+ u_-")
 U, U_of_u, U_of_zeta, w = sp.Function("U")(z), sp.Function("U")(u), sp.Function("U")(zeta), sp.Function("f")(zeta)

@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING, Any
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from symoptics._display.glyphs import Glyph, glyph
-from symoptics._display.order import ROOTS
-from symoptics._display.rows import AT_FACTOR, Piece, Row
+from symoptics._printing.formula.glyphs import Glyph, glyph
+from symoptics._printing.formula.line_breaking import AT_FACTOR, Piece, Row
+from symoptics._printing.formula.term_order import ROOTS
 
 if TYPE_CHECKING:
-    from symoptics._display.printer import Printer
+    from symoptics._printing.formula.printer import Printer
 
 _OPERATORS = {"log": "ln", "atan": "arctan", "atanh": "artanh", "re": "Re", "im": "Im", "lerchphi": "Lerch"}
 

@@ -9,11 +9,10 @@ from itertools import pairwise
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from symoptics._display import order
-from symoptics._display.calls import call
-from symoptics._display.glyphs import Glyph, glyph
-from symoptics._display.order import ROOTS, Chain, Factor, Much, Series
-from symoptics._display.rows import (
+from symoptics._printing.formula import term_order
+from symoptics._printing.formula.functions import call
+from symoptics._printing.formula.glyphs import Glyph, glyph
+from symoptics._printing.formula.line_breaking import (
     AT_COMMA,
     AT_FACTOR,
     AT_RELATION,
@@ -25,7 +24,8 @@ from symoptics._display.rows import (
     joined,
     whole,
 )
-from symoptics._display.styles import Text
+from symoptics._printing.formula.styles import Text
+from symoptics._printing.formula.term_order import ROOTS, Chain, Factor, Much, Series
 
 PLUS, MINUS, TIMES = Glyph("+", "+"), Glyph("−", "-"), Glyph("× ", r"\times ")
 _RELATIONS = {"==": Glyph("=", "="), "!=": Glyph("≠", r"\ne"), "<=": Glyph("≤", r"\le"), ">=": Glyph("≥", r"\ge")}
@@ -52,7 +52,7 @@ class Printer:
 
     def formula(self, expression: sp.Basic, flat: bool = False) -> Row:
         """With `flat`, fractions are written with a slash."""
-        self._unknown = order.unknown_function(expression)
+        self._unknown = term_order.unknown_function(expression)
         relation = expression.args[0] if isinstance(expression, Much) else expression
         if not isinstance(relation, sp.Rel):
             return self.row(relation, flat)
@@ -74,13 +74,13 @@ class Printer:
     def _sum(self, expression: sp.Expr, flat: bool) -> Row:
         if type(expression).__name__ == "Lossy":
             return [*self.row(expression.args[0], flat), Piece(" + i0")]
-        parts = order.terms(expression, self._unknown) if _is_sum(expression) else [expression]
+        parts = term_order.terms(expression, self._unknown) if _is_sum(expression) else [expression]
         row: Row = []
         for index, term in enumerate(parts):
             if _is_sum(term) and not index:  # the first order of a series needs no brackets
                 negative, body = False, self.row(term, flat)
             else:
-                product = order.product(term, leading=len(parts) == 1)
+                product = term_order.product(term, leading=len(parts) == 1)
                 negative, body = product.negative, self._quotient([*product.top], [*product.bottom], flat)
             sign = self.style.of(MINUS if negative else PLUS)
             row += [Piece(f" {sign} ", AT_SIGN)] if index else [Piece(sign)] * negative
@@ -120,8 +120,8 @@ class Printer:
         rival = 1.5 * max(sp.count_ops(base) if _is_sum(base) else 0 for base, _ in bottom)
         heavy = [f for f in top if _is_heavy(f) and not (_is_sum(f[0]) and sp.count_ops(f[0]) < rival)]
         light = [factor for factor in top if factor not in heavy]
-        under = [factor for factor in bottom if order.is_call(factor[0])]
-        if under and heavy and all(order.is_call(base) for base, _ in heavy):
+        under = [factor for factor in bottom if term_order.is_call(factor[0])]
+        if under and heavy and all(term_order.is_call(base) for base, _ in heavy):
             parts = [*self._stacked(light, [f for f in bottom if f not in under]), *self._stacked(heavy, under)]
         else:
             parts = [*self._stacked(light, bottom), *(self._factor(factor, flat) for factor in heavy)]
@@ -246,12 +246,12 @@ def _is_bare(base: sp.Expr) -> bool:
 def _is_heavy(factor: Factor) -> bool:
     """Whether it reads better after a fraction than in its numerator."""
     base, power = factor
-    if isinstance(base, Series) or order.is_call(base):
+    if isinstance(base, Series) or term_order.is_call(base):
         return True
     if type(base).__name__ in ROOTS:
         base, power = base.args[0], sp.S.Half
     if not base.is_Add:
         return False
-    return order.has_call(base) or (
-        sp.count_ops(base) > _SMALL_SUM and (order.has_fraction(base) or not power.is_Integer)
+    return term_order.has_call(base) or (
+        sp.count_ops(base) > _SMALL_SUM and (term_order.has_fraction(base) or not power.is_Integer)
     )

@@ -4,9 +4,9 @@ import re
 import unicodedata
 from typing import ClassVar
 
-from symoptics._display.glyphs import Glyph, subscript
-from symoptics._display.metrics import BUILT_IN, width
-from symoptics._display.rows import Piece, Row, deeper, joined, whole
+from symoptics._printing.formula.glyphs import Glyph, subscript
+from symoptics._printing.formula.line_breaking import Piece, Row, deeper, joined, whole
+from symoptics._printing.formula.tex_widths import BUILT_IN, width
 
 _SUPERSCRIPTS = str.maketrans("0123456789−", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻")
 

@@ -1,6 +1,6 @@
-"""What `_export/limiting.py` and `_export/depth.py` write for one form."""
+"""What `_export/limit/form_kernel.py` and `_export/limit/depth_integrals.py` write for one form."""
 
-from symoptics._kernel.language import Complexes
+from symoptics._numerics.kernel.language import Complexes
 
 SOURCES: int
 LINKS: int

@@ -5,12 +5,12 @@
 
 from typing import TYPE_CHECKING
 
-from symoptics._export.routines.functions import with_error
-from symoptics._kernel.language import Complexes, complexes, exp, inf, isfinite, log, nan
-from symoptics._kernel.routines.arithmetic import ROUNDOFF, reciprocal, size_of
+from symoptics._export.limit.routines.special_routines import with_error
+from symoptics._numerics.kernel.language import Complexes, complexes, exp, inf, isfinite, log, nan
+from symoptics._numerics.kernel.routines.arithmetic import ROUNDOFF, reciprocal, size_of
 
 if TYPE_CHECKING:
-    from symoptics._export.routines.derived import (
+    from symoptics._export.limit.routines.derived import (
         LINKS,
         NESTING,
         SAMPLE_SIZE,

@@ -1,7 +1,7 @@
 """The special functions of limiting forms, and the bookkeeping of their rounding errors."""
 
-from symoptics._kernel.language import floor, inf, isfinite, log
-from symoptics._kernel.routines.arithmetic import (
+from symoptics._numerics.kernel.language import floor, inf, isfinite, log
+from symoptics._numerics.kernel.routines.arithmetic import (
     PI,
     ROUNDOFF,
     complex_expm1,

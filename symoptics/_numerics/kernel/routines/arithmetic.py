@@ -1,6 +1,6 @@
 """Complex functions, built from real ones so that every language gets the same branches and the same accuracy."""
 
-from symoptics._kernel.language import atan2, cos, exp, expm1, log, log1p, sin, sqrt
+from symoptics._numerics.kernel.language import atan2, cos, exp, expm1, log, log1p, sin, sqrt
 
 ROUNDOFF = 1.1102230246251565e-16
 PI = 3.141592653589793

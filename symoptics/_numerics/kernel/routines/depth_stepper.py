@@ -8,11 +8,10 @@ Whichever phi is smaller is carried, so that nothing cancels. `noise` bounds its
 
 from typing import TYPE_CHECKING
 
-from symoptics._kernel.language import Complexes, complexes, exp, sqrt
-from symoptics._kernel.routines.adiabatic import adiabatic_step
-from symoptics._kernel.routines.arithmetic import ROUNDOFF, complex_log, modulus, reciprocal, size_of
-from symoptics._kernel.routines.detour import detour
-from symoptics._kernel.routines.power_series import (
+from symoptics._numerics.kernel.language import Complexes, complexes, exp, sqrt
+from symoptics._numerics.kernel.routines.arithmetic import ROUNDOFF, complex_log, modulus, reciprocal, size_of
+from symoptics._numerics.kernel.routines.epsilon_zero import detour
+from symoptics._numerics.kernel.routines.power_series import (
     TERMS,
     converged_reach,
     reach_within,
@@ -20,11 +19,18 @@ from symoptics._kernel.routines.power_series import (
     shorten,
     variation,
 )
-from symoptics._kernel.routines.status import SINGULAR_SHAPE, SUCCESS, TOO_MANY_STEPS, UNSTABLE, VANISHING_PERMITTIVITY
-from symoptics._kernel.routines.taylor import taylor_step
+from symoptics._numerics.kernel.routines.status import (
+    SINGULAR_SHAPE,
+    SUCCESS,
+    TOO_MANY_STEPS,
+    UNSTABLE,
+    VANISHING_PERMITTIVITY,
+)
+from symoptics._numerics.kernel.routines.taylor_step import taylor_step
+from symoptics._numerics.kernel.routines.wkb_step import adiabatic_step
 
 if TYPE_CHECKING:
-    from symoptics._kernel.routines.derived import P_POLARIZED, RATIONAL, matrix_series, shape_series
+    from symoptics._numerics.kernel.routines.derived import P_POLARIZED, RATIONAL, matrix_series, shape_series
 
 MAX_STEPS = 20000
 SKIN = 1e-24

@@ -4,7 +4,7 @@
 V = exp(iκηx) (Y₂ w + v); in the other, w and v are U and V. `eta2` is η², and `k` is κ over the rate of y = u**rate.
 """
 
-from symoptics._kernel.language import Complexes
+from symoptics._numerics.kernel.language import Complexes
 
 P_POLARIZED: bool
 RATIONAL: bool

@@ -2,14 +2,30 @@
 
 from typing import TYPE_CHECKING
 
-from symoptics._kernel.language import Complexes, complexes, exp, inf, isfinite, log, nan, sqrt
-from symoptics._kernel.routines.arithmetic import ROUNDOFF, complex_exp, complex_log, reciprocal, size_of, wave_root
-from symoptics._kernel.routines.continuation import continuation
-from symoptics._kernel.routines.exact import less_square
-from symoptics._kernel.routines.layout import CONDITION, FIRST_LEVEL, FIRST_POLE, LEVELS, PEAK, RATE, SURFACE
-from symoptics._kernel.routines.march import march
-from symoptics._kernel.routines.power_series import TERMS
-from symoptics._kernel.routines.status import (
+from symoptics._numerics.kernel.language import Complexes, complexes, exp, inf, isfinite, log, nan, sqrt
+from symoptics._numerics.kernel.routines.arithmetic import (
+    ROUNDOFF,
+    complex_exp,
+    complex_log,
+    reciprocal,
+    size_of,
+    wave_root,
+)
+from symoptics._numerics.kernel.routines.compensated import less_square
+from symoptics._numerics.kernel.routines.depth_stepper import march
+from symoptics._numerics.kernel.routines.frobenius_taylor import continuation
+from symoptics._numerics.kernel.routines.power_series import TERMS
+from symoptics._numerics.kernel.routines.shape_slots import (
+    CONDITION,
+    FIRST_LEVEL,
+    FIRST_POLE,
+    LEVELS,
+    PEAK,
+    RATE,
+    SURFACE,
+)
+from symoptics._numerics.kernel.routines.start_depth import survey
+from symoptics._numerics.kernel.routines.status import (
     ILLEGAL_MEDIUM,
     NOT_FINITE,
     OUT_OF_RANGE,
@@ -19,10 +35,9 @@ from symoptics._kernel.routines.status import (
     UNSTABLE,
     VANISHING_PERMITTIVITY,
 )
-from symoptics._kernel.routines.survey import survey
 
 if TYPE_CHECKING:
-    from symoptics._kernel.routines.derived import (
+    from symoptics._numerics.kernel.routines.derived import (
         CONTINUED,
         P_POLARIZED,
         PARAMETERS,

@@ -1,8 +1,8 @@
 """For p, a zero of the permittivity is a singular point. Passing close to it loses digits, so the path goes round."""
 
-from symoptics._kernel.language import Complexes
-from symoptics._kernel.routines.arithmetic import ROUNDOFF, modulus, reciprocal, size_of
-from symoptics._kernel.routines.power_series import TERMS, variation
+from symoptics._numerics.kernel.language import Complexes
+from symoptics._numerics.kernel.routines.arithmetic import ROUNDOFF, modulus, reciprocal, size_of
+from symoptics._numerics.kernel.routines.power_series import TERMS, variation
 
 
 def detour(eps: complex, change: Complexes, step: complex, wavenumber: float) -> tuple[complex, bool]:

@@ -1,8 +1,14 @@
 """The error functions of a complex number, and of a power series."""
 
-from symoptics._kernel.language import Complexes, complexes, exp, floor
-from symoptics._kernel.routines.arithmetic import PI, complex_exp, reciprocal, size_of
-from symoptics._kernel.routines.power_series import TERMS, convolution, series_exp, series_product, series_quotient
+from symoptics._numerics.kernel.language import Complexes, complexes, exp, floor
+from symoptics._numerics.kernel.routines.arithmetic import PI, complex_exp, reciprocal, size_of
+from symoptics._numerics.kernel.routines.power_series import (
+    TERMS,
+    convolution,
+    series_exp,
+    series_product,
+    series_quotient,
+)
 
 TWO_OVER_ROOT_PI = 1.1283791670955126
 

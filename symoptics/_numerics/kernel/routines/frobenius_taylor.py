@@ -7,12 +7,12 @@ well, because the wavelength is short or a singular point is near the path, it l
 
 from typing import TYPE_CHECKING
 
-from symoptics._kernel.language import Complexes, complexes, exp, log, log1p, sqrt
-from symoptics._kernel.routines.arithmetic import ROUNDOFF, complex_sqrt, modulus, reciprocal, size_of
-from symoptics._kernel.routines.layout import FIRST_POLE, RATE, SURFACE
+from symoptics._numerics.kernel.language import Complexes, complexes, exp, log, log1p, sqrt
+from symoptics._numerics.kernel.routines.arithmetic import ROUNDOFF, complex_sqrt, modulus, reciprocal, size_of
+from symoptics._numerics.kernel.routines.shape_slots import FIRST_POLE, RATE, SURFACE
 
 if TYPE_CHECKING:
-    from symoptics._kernel.routines.derived import (
+    from symoptics._numerics.kernel.routines.derived import (
         CONTINUED,
         P_POLARIZED,
         POLES,

@@ -5,8 +5,8 @@ is what keeps a step from passing over a buried layer. A quantity that may overf
 another.
 """
 
-from symoptics._kernel.language import Complexes, complexes, floor, log
-from symoptics._kernel.routines.arithmetic import (
+from symoptics._numerics.kernel.language import Complexes, complexes, floor, log
+from symoptics._numerics.kernel.routines.arithmetic import (
     PI,
     ROUNDOFF,
     complex_exp,

@@ -2,15 +2,15 @@
 
 from typing import TYPE_CHECKING
 
-from symoptics._kernel.language import Complexes, complexes, isfinite
-from symoptics._kernel.routines.arithmetic import size_of
-from symoptics._kernel.routines.layout import FIRST_LEVEL, LEVELS, PEAK
-from symoptics._kernel.routines.march import MAX_STEPS, SKIN
-from symoptics._kernel.routines.power_series import TERMS, reach_within, variation
-from symoptics._kernel.routines.status import SINGULAR_SHAPE, SLOW_DECAY, SUCCESS, TOO_MANY_STEPS
+from symoptics._numerics.kernel.language import Complexes, complexes, isfinite
+from symoptics._numerics.kernel.routines.arithmetic import size_of
+from symoptics._numerics.kernel.routines.depth_stepper import MAX_STEPS, SKIN
+from symoptics._numerics.kernel.routines.power_series import TERMS, reach_within, variation
+from symoptics._numerics.kernel.routines.shape_slots import FIRST_LEVEL, LEVELS, PEAK
+from symoptics._numerics.kernel.routines.status import SINGULAR_SHAPE, SLOW_DECAY, SUCCESS, TOO_MANY_STEPS
 
 if TYPE_CHECKING:
-    from symoptics._kernel.routines.derived import shape_series
+    from symoptics._numerics.kernel.routines.derived import shape_series
 
 SURVEY_TERMS = 12
 FARTHEST = 1e30

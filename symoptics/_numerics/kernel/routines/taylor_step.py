@@ -2,12 +2,12 @@
 
 from typing import TYPE_CHECKING
 
-from symoptics._kernel.language import Complexes, complexes, isfinite
-from symoptics._kernel.routines.arithmetic import ROUNDOFF, reciprocal, size_of
-from symoptics._kernel.routines.power_series import TERMS, series_value, variation
+from symoptics._numerics.kernel.language import Complexes, complexes, isfinite
+from symoptics._numerics.kernel.routines.arithmetic import ROUNDOFF, reciprocal, size_of
+from symoptics._numerics.kernel.routines.power_series import TERMS, series_value, variation
 
 if TYPE_CHECKING:
-    from symoptics._kernel.routines.derived import P_POLARIZED
+    from symoptics._numerics.kernel.routines.derived import P_POLARIZED
 
 WAVE_TERMS = 64
 

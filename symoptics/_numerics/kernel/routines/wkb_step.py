@@ -6,12 +6,19 @@ medium does. Their power series are found by iteration, and any field is a sum o
 
 from typing import TYPE_CHECKING
 
-from symoptics._kernel.language import Complexes, complexes, exp, inf
-from symoptics._kernel.routines.arithmetic import ROUNDOFF, complex_exp, complex_sqrt, modulus, reciprocal, size_of
-from symoptics._kernel.routines.power_series import TERMS, convolution, series_value, variation
+from symoptics._numerics.kernel.language import Complexes, complexes, exp, inf
+from symoptics._numerics.kernel.routines.arithmetic import (
+    ROUNDOFF,
+    complex_exp,
+    complex_sqrt,
+    modulus,
+    reciprocal,
+    size_of,
+)
+from symoptics._numerics.kernel.routines.power_series import TERMS, convolution, series_value, variation
 
 if TYPE_CHECKING:
-    from symoptics._kernel.routines.derived import P_POLARIZED
+    from symoptics._numerics.kernel.routines.derived import P_POLARIZED
 
 
 def slow_solution(

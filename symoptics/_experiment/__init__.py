@@ -1,0 +1,1 @@
+"""The laboratory: units, data files, inversion and fits."""

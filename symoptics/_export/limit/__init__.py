@@ -1,0 +1,1 @@
+"""A limiting form as the subject of an export."""

@@ -1,0 +1,1 @@
+"""Integrals over depth: in closed form where there is one, and by quadrature elsewhere."""

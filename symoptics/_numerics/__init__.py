@@ -1,0 +1,1 @@
+"""Numbers in floating point: the kernel, its compilation, and its verification."""

@@ -1,0 +1,1 @@
+"""One formula: the order of its terms, its symbols, and its division into lines."""
