@@ -7,6 +7,7 @@ from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 from symoptics._base.errors import SymopticsError, SymopticsWarning
+from symoptics._base.old_names import install as _install_old_names
 from symoptics._base.version import __version__
 
 if _TYPE_CHECKING:
@@ -16,6 +17,8 @@ if _TYPE_CHECKING:
     from symoptics._api.laboratory import from_lab
     from symoptics._exact.special.heun import HeunC, HeunG
     from symoptics._experiment.data.reading import read_measurement
+
+_install_old_names()
 
 # Loaded on first use, so that `symoptics --help` waits for neither SymPy nor Numba.
 _HOMES = {
