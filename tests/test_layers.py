@@ -15,28 +15,7 @@ import symoptics as so
 PACKAGE = Path(so.__file__).parent
 
 # Each stage imports only from those before it.
-STAGES = [
-    "_base",
-    "_symbolic",
-    "_special",
-    "_profiles",
-    "_waves",
-    "_reduction",
-    "_solution",
-    "_limits",
-    "_display",
-    "_kernel",
-    "_evaluation",
-    "_export",
-    "_verification",
-    "_lab",
-    "_inversion",
-    "_plots",
-    "_api",
-    "_measured",
-    "_paper",
-    "_cli",
-]
+STAGES = "_base _model _exact _limits _printing _numerics _export _experiment _api _paper _cli".split()  # noqa: SIM905
 
 PUBLIC = "Derivation Form HeunC HeunG SymopticsError SymopticsWarning __version__ derive fit from_lab read_measurement"
 SHARED = "Sigma r t t_far definitions steps evaluate reference verify latex export"

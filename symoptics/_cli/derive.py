@@ -6,7 +6,7 @@ from pathlib import Path
 import click
 
 from symoptics._cli.latex_options import check_typesetting, deliver_report, typeset_options
-from symoptics._cli.options import chosen_format, deliver, model_options, output_options
+from symoptics._cli.options import ModelOptions, chosen_format, deliver, model_options, output_options
 
 FORMATS = ("text", "latex", "json")
 
@@ -18,8 +18,7 @@ FORMATS = ("text", "latex", "json")
 @output_options(*FORMATS)
 def command(
     profile: str,
-    polarization: str,
-    absorption: str | None,
+    model: ModelOptions,
     quantity: str | None,
     notation: str,
     layout: str | None,
@@ -33,10 +32,9 @@ def command(
     """
     format_name = chosen_format(format_name, output, FORMATS)
     check_typesetting(format_name, output, layout, narrow)
-    from symoptics._api.derivation import derive
     from symoptics._printing.as_json import exact_record
 
-    derivation = derive(profile, polarization=polarization, absorption=absorption)
+    derivation = model.derive(profile)
     if format_name == "json":
         record = exact_record(derivation._solution, derivation._report, quantity, notation)
         deliver(json.dumps(record, indent=2), output)

@@ -7,7 +7,7 @@ import click
 
 from symoptics._base.errors import InputError, VerificationError
 from symoptics._cli.lab_options import check_destinations, laboratory_options, plot_option, sweep
-from symoptics._cli.options import chosen_format, deliver, model_options, output_options
+from symoptics._cli.options import ModelOptions, chosen_format, deliver, model_options, output_options
 
 FORMATS = ("text", "csv", "json", "latex")
 
@@ -21,8 +21,7 @@ FORMATS = ("text", "csv", "json", "latex")
 @output_options(*FORMATS)
 def command(
     profile: str,
-    polarization: str,
-    absorption: str | None,
+    model: ModelOptions,
     assignments: tuple[str, ...],
     explain: bool,
     plot: Path | None,
@@ -39,10 +38,9 @@ def command(
     format_name = chosen_format(format_name, output, FORMATS)
     if explain and format_name != "text":
         raise InputError(f"--explain writes text, not {format_name}")
-    from symoptics._api.derivation import derive
     from symoptics._cli.evaluate_output import coefficient_table, explanation, render
 
-    derivation = derive(profile, polarization=polarization, absorption=absorption)
+    derivation = model.derive(profile)
     points = sweep(derivation._profile, assignments, laboratory)
     result = derivation.evaluate(**points.inputs)
     table = coefficient_table(derivation, points, result)

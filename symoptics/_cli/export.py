@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 from symoptics._base.errors import InputError
-from symoptics._cli.options import model_options
+from symoptics._cli.options import ModelOptions, model_options
 
 
 @click.command("export")
@@ -28,8 +28,7 @@ def command(
     name: str | None,
     regime: str | None,
     terms: int | None,
-    polarization: str,
-    absorption: str | None,
+    model: ModelOptions,
     force: bool,
 ) -> None:
     """Write a function in Python, C, Fortran or MATLAB.
@@ -39,9 +38,8 @@ def command(
     """
     if terms is not None and regime is None:
         raise InputError("--terms belongs to a limiting form: give --limit REGIME too")
-    from symoptics._api.derivation import derive
 
-    derivation = derive(profile, polarization=polarization, absorption=absorption)
+    derivation = model.derive(profile)
     subject = derivation if regime is None else derivation.limit(regime, 1 if terms is None else terms)
     done = subject.export(language, folder, name=name, force=force)
     for file in done.files:

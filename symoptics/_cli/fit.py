@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from symoptics._cli import lab_options as lab
-from symoptics._cli.options import chosen_format, deliver, model_options, output_options
+from symoptics._cli.options import ModelOptions, chosen_format, deliver, model_options, output_options
 
 FORMATS = ("text", "csv", "json", "latex")
 
@@ -24,8 +24,7 @@ FORMATS = ("text", "csv", "json", "latex")
 def command(
     file: Path,
     profile: str,
-    polarization: str,
-    absorption: str | None,
+    model: ModelOptions,
     assignments: tuple[str, ...],
     plot: Path | None,
     output: Path | None,
@@ -40,14 +39,13 @@ def command(
     lab.check_destinations(output, plot, file, options["material"])
     format_name = chosen_format(format_name, output, FORMATS)
     held = {name: text for name in ("F_sat", "F_TPA") if (text := options.pop(name)) is not None}
-    from symoptics._api.derivation import derive
     from symoptics._api.fitting import fit_series
     from symoptics._experiment.fit.summary import render_fit
     from symoptics._experiment.lab.sweep import recorded
 
     measurement = lab.measurement(file, options)
-    polarization = lab.polarization_for(measurement, polarization)
-    derivation = derive(profile, polarization=polarization, absorption=absorption)
+    polarization = lab.polarization_for(measurement, model.polarization)
+    derivation = model.derive(profile, polarization=polarization)
     typed = lab.assigned(assignments)
     parameters = lab.single_values(typed, derivation._profile)
     result = fit_series(derivation, measurement, held, parameters, lab.flag)

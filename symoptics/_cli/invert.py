@@ -7,7 +7,7 @@ import click
 
 from symoptics._base.errors import InputError
 from symoptics._cli import lab_options as lab
-from symoptics._cli.options import chosen_format, deliver, model_options, output_options
+from symoptics._cli.options import ModelOptions, chosen_format, deliver, model_options, output_options
 
 FORMATS = ("text", "csv", "json", "latex")
 
@@ -26,8 +26,7 @@ FORMATS = ("text", "csv", "json", "latex")
 def command(
     file: Path,
     profiles: tuple[str, ...],
-    polarization: str,
-    absorption: str | None,
+    model: ModelOptions,
     assignments: tuple[str, ...],
     F: str | None,
     plot: Path | None,
@@ -44,22 +43,22 @@ def command(
     format_name = chosen_format(format_name, output, FORMATS)
     scales = {name: text for name in ("F_sat", "F_TPA") if (text := options.pop(name)) is not None}
     from symoptics._api.compare_profiles import compare, make_models, render_comparison
-    from symoptics._api.derivation import derive
     from symoptics._api.fluence_ratios import pump_fluence
     from symoptics._model.profiles.profile import NAMES
 
     if F is not None and not scales:
         raise InputError("--fluence has no effect without --F-sat or --F-TPA")
     measurement = lab.measurement(file, options)
-    polarization = lab.polarization_for(measurement, polarization)
+    polarization = lab.polarization_for(measurement, model.polarization)
     # Built-in profiles may stand beside a response law, which --absorption is then meant for.
     laws = [name for name in profiles if name not in NAMES] or profiles
     derivations = [
-        derive(name, polarization=polarization, absorption=absorption if name in laws else None) for name in profiles
+        model.derive(name, polarization=polarization, absorption=model.absorption if name in laws else None)
+        for name in profiles
     ]
     fluence = pump_fluence(measurement, F, lab.flag)
     comparison = compare(measurement, make_models(derivations, lab.assigned(assignments), scales, fluence, lab.flag))
-    record = {"polarization": polarization, "absorption": absorption, "F": F}
+    record = {"polarization": polarization, "absorption": model.absorption, "F": F}
     text = render_comparison(comparison, {name: value for name, value in record.items() if value}, format_name)
     if plot is not None:
         from symoptics._experiment.plots.photoconductivity import draw_inversion

@@ -7,7 +7,7 @@ import click
 
 from symoptics._base.errors import VerificationError
 from symoptics._cli.latex_options import check_typesetting, deliver_report, typeset_options
-from symoptics._cli.options import chosen_format, deliver, model_options, output_options
+from symoptics._cli.options import ModelOptions, chosen_format, deliver, model_options, output_options
 
 FORMATS = ("text", "latex", "json")
 
@@ -24,8 +24,7 @@ def command(
     profile: str,
     regime: str,
     terms: int,
-    polarization: str,
-    absorption: str | None,
+    model: ModelOptions,
     verify: bool,
     quantity: str | None,
     notation: str,
@@ -41,10 +40,9 @@ def command(
     """
     format_name = chosen_format(format_name, output, FORMATS)
     check_typesetting(format_name, output, layout, narrow)
-    from symoptics._api.derivation import derive
     from symoptics._printing.as_json import limiting_record
 
-    form = derive(profile, polarization=polarization, absorption=absorption).limit(regime, terms)
+    form = model.derive(profile).limit(regime, terms)
     if verify:
         convergence = form.verify()
         if not convergence.passed:

@@ -1,13 +1,18 @@
 """The options and the output that the commands share."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import wraps
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from symoptics._base.errors import InputError
 from symoptics._base.files import write_atomically
+
+if TYPE_CHECKING:
+    from symoptics._api.derivation import Derivation
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 _EXTENSIONS = {".txt": "text", ".tex": "latex", ".pdf": "latex", ".json": "json", ".csv": "csv"}
@@ -27,14 +32,33 @@ def stacked(*decorators: Decorator) -> Decorator:
     return apply
 
 
-model_options = stacked(
-    click.option("--polarization", type=click.Choice(["s", "p"]), default="s", show_default=True),
-    click.option(
+@dataclass(frozen=True)
+class ModelOptions:
+    """What `derive` needs beside the profile."""
+
+    polarization: str
+    absorption: str | None
+
+    def derive(self, profile: str, **changes: Any) -> "Derivation":
+        from symoptics._api.derivation import derive
+
+        return derive(profile, **vars(self) | changes)
+
+
+def model_options(command: Callable[..., Any]) -> Callable[..., Any]:
+    """Gives a command the argument `model`."""
+
+    @click.option("--polarization", type=click.Choice(["s", "p"]), default="s", show_default=True)
+    @click.option(
         "--absorption",
         type=click.Choice(["linear", "two_photon"]),
         help="Read the profile as a response law in E, the energy density absorbed in this way.",
-    ),
-)
+    )
+    @wraps(command)
+    def with_model(polarization: str, absorption: str | None, **others: Any) -> Any:
+        return command(model=ModelOptions(polarization, absorption), **others)
+
+    return with_model
 
 
 def output_options(*formats: str) -> Decorator:

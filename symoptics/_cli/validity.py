@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from symoptics._cli.lab_options import check_destinations, laboratory_options, model_record, plot_option, sweep
-from symoptics._cli.options import chosen_format, deliver, model_options, output_options
+from symoptics._cli.options import ModelOptions, chosen_format, deliver, model_options, output_options
 
 if TYPE_CHECKING:
     from symoptics._api.derivation import Derivation
@@ -28,8 +28,7 @@ FORMATS = ("text", "csv", "json", "latex")
 @output_options(*FORMATS)
 def command(
     profile: str,
-    polarization: str,
-    absorption: str | None,
+    model: ModelOptions,
     assignments: tuple[str, ...],
     tolerance: float,
     terms: int,
@@ -46,12 +45,11 @@ def command(
     """
     check_destinations(output, plot, laboratory["material"])
     format_name = chosen_format(format_name, output, FORMATS)
-    from symoptics._api.derivation import derive
     from symoptics._api.validity import named_forms, read_tolerance
     from symoptics._limits.regimes import read_terms
 
     tolerance, terms = read_tolerance(tolerance), read_terms(terms)
-    derivation = derive(profile, polarization=polarization, absorption=absorption)
+    derivation = model.derive(profile)
     points = sweep(derivation._profile, assignments, laboratory)
     chosen = [derivation.limit(regime, count) for regime in regimes for count in range(1, terms + 1)]
     validity = derivation.validity(*(chosen or named_forms(derivation, terms)), **points.inputs)

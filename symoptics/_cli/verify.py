@@ -9,7 +9,7 @@ import click
 
 from symoptics._base.errors import InputError, VerificationError
 from symoptics._cli.lab_options import assigned, single_values
-from symoptics._cli.options import chosen_format, deliver, model_options, output_options
+from symoptics._cli.options import ModelOptions, chosen_format, deliver, model_options, output_options
 from symoptics._printing.spreadsheet import csv_text
 
 FORMATS = ("text", "json", "csv")
@@ -24,8 +24,7 @@ FORMATS = ("text", "json", "csv")
 @output_options(*FORMATS)
 def command(
     profile: str | None,
-    polarization: str,
-    absorption: str | None,
+    model: ModelOptions,
     samples: int,
     seed: int,
     assignments: tuple[str, ...],
@@ -37,18 +36,17 @@ def command(
     Without PROFILE, it checks each built-in profile. The exit status is 1 if a check fails.
     """
     format_name = chosen_format(format_name, output, FORMATS)
-    if profile is None and (assignments or absorption):
+    if profile is None and (assignments or model.absorption):
         raise InputError("--set and --absorption need a PROFILE")
     typed = assigned(assignments)
-    from symoptics._api.derivation import derive
     from symoptics._model.profiles.profile import NAMES
 
     results = {}
     for name in NAMES if profile is None else (profile,):
-        derivation = derive(name, polarization=polarization, absorption=absorption)
+        derivation = model.derive(name)
         fixed = single_values(typed, derivation._profile)
         results[derivation.name] = derivation.verify(samples=samples, seed=seed, parameters=fixed)
-    deliver(_written(results, polarization, format_name), output)
+    deliver(_written(results, model.polarization, format_name), output)
     if failed := [name for name, result in results.items() if not result.passed]:
         raise VerificationError(f"verification failed for {', '.join(failed)}")
 

@@ -88,7 +88,7 @@ def _form_values(expansion: Expansion, inputs: Mapping[str, Any]) -> list[Any]:
     evaluate_mpmath.require_profile(expansion, point)
     names = [name for name in RESULTS if name in expansion.results]
     chain = expansion.chain(*expansion.stable_terms, *expansion.from_departure.values())
-    surfaces = [link.surface for link in expansion.cascade.links] if expansion.cascade else []
+    surfaces = [link.surface for link in expansion.iterated.links] if expansion.iterated else []
     given = [eta, eta1, *(name for name in surfaces if name in chain)]
     found = evaluate_mpmath.values(expansion, [*(expansion.results[name] for name in names), *given], point, _DIGITS)
     known = {sp.Symbol(name): Number(np.complex128(value)) for name, value in inputs.items()}

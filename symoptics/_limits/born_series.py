@@ -81,7 +81,7 @@ class Iteration:
         shown += [self._impedances[atom] for part in shown for atom in part.atoms() if atom in self._impedances]
         steps = [self._step(orders[terms - 1] - orders[0] + scaled.unit), *integrals.step(shown)]
         parts |= {order: self._written(found[order], False) for order in orders[terms:]}
-        extra = {"surface_U": surface_U, "cascade": integrals.cascade()}
+        extra = {"surface_U": surface_U, "iterated": integrals.iterated()}
         return scaled.expansion(parts, terms, self._conditions(), steps, **extra)
 
     def _shape(self, span: Order) -> Series:

@@ -44,7 +44,7 @@ def values(expansion: Expansion, formulas: Iterable[sp.Expr], point: Point, dps:
     formulas, bits = tuple(formulas), int(mp.libmp.dps_to_prec(dps + 3))
     with mp.workprec(4 * bits + guard_bits(point)):
         tiny = mp.ldexp(1, -2 * bits)
-        if expansion.polarization == "p" and expansion.cascade is not None and not point["eps"].imag:
+        if expansion.polarization == "p" and expansion.iterated is not None and not point["eps"].imag:
             point = {**point, "eps": point["eps"] + 1j * tiny * abs(point["eps"])}  # the limit of small loss
         nearby = [_moved(point, tiny), _moved(point, tiny**2)]
     try:
@@ -73,12 +73,12 @@ def _moved(point: Point, step: Any) -> dict[str, Any]:
 def _settled(expansion: Expansion, formulas: tuple[sp.Expr, ...], point: Point, dps: int, guard: int) -> list[Any]:
     chain, integrals = expansion.chain(*formulas), {}
     open_ones = [name for name, formula in chain.items() if formula.has(sp.Integral)]
-    if open_ones and expansion.cascade is not None:
-        cascade = expansion.cascade.part(open_ones)
+    if open_ones and expansion.iterated is not None:
+        iterated = expansion.iterated.part(open_ones)
         with mp.workdps(dps + 2 * _SPARE_DIGITS):
             known = model_values(point)
-            inputs = tuple(+number(expansion.unfold(name), known) for name in cascade.inputs)
-        integrals = integrate_precisely(cascade, inputs, dps + _SPARE_DIGITS)
+            inputs = tuple(+number(expansion.unfold(name), known) for name in iterated.inputs)
+        integrals = integrate_precisely(iterated, inputs, dps + _SPARE_DIGITS)
 
     def compute() -> list[Any]:
         known = model_values(point)

@@ -127,7 +127,7 @@ def _known(expansion: Expansion, inputs: Mapping[sp.Symbol, Array]) -> dict[sp.E
     known = {name: Number(array) for name, array in inputs.items()}
     known[eta] = Number(wave_root(medium - inputs[beta] ** 2), ROUNDING)
     known[eta1] = Number(np.sqrt((inputs[n1] - inputs[beta]) * (inputs[n1] + inputs[beta])), ROUNDING)
-    if expansion.polarization == "p" and expansion.cascade is not None:  # a zero of ε is the limit of small loss
+    if expansion.polarization == "p" and expansion.iterated is not None:  # a zero of ε is the limit of small loss
         known[eps] = Number(Lossy._imp_(medium))
     return known
 
@@ -181,8 +181,8 @@ def _is_blurred(integral: Value) -> bool:
 
 def _define(expansion: Expansion, formulas: tuple[sp.Expr, ...], known: dict[sp.Expr, Number], digits: int) -> None:
     """Add to `known` the named quantities of these formulas."""
-    cascade, chain = expansion.cascade, expansion.chain(*formulas)
-    integrals = {link.surface for link in cascade.links} if cascade else set()
+    iterated, chain = expansion.iterated, expansion.chain(*formulas)
+    integrals = {link.surface for link in iterated.links} if iterated else set()
     # Only a name that is defined from an integral has to wait for the quadrature.
     waiting = {name for name in chain if name in integrals}
     for name, formula in chain.items():
@@ -196,8 +196,8 @@ def _define(expansion: Expansion, formulas: tuple[sp.Expr, ...], known: dict[sp.
         if name in integrals
     }
     needs = {name: where for name, where in needs.items() if where.any()}
-    if needs and cascade is not None:
-        part = cascade.part(needs)
+    if needs and iterated is not None:
+        part = iterated.part(needs)
         inputs = {name: np.atleast_1d(known[name].value) for name in part.inputs}
         where = np.any(
             np.broadcast_arrays(*needs.values(), *(np.zeros(a.shape, bool) for a in inputs.values())), axis=0

@@ -7,7 +7,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from symoptics._limits.algebra.lambda_series import Order
-from symoptics._limits.integrals.nested import Cascade
+from symoptics._limits.integrals.iterated import IteratedIntegrals
 from symoptics._limits.regimes import Scaling, regime_name
 from symoptics._limits.surface_derivatives import surface_value
 from symoptics._model.maxwell import System, system
@@ -54,7 +54,7 @@ class Expansion:
     steps: tuple[Step, ...]
     surface_U: sp.Expr | None = None
     """The surface value of the wave that tends to exp(iκηx), if the form reaches that far."""
-    cascade: Cascade | None = None
+    iterated: IteratedIntegrals | None = None
     """The named depth integrals as a triangular system. Unlike their closed forms, it has no removable singularity."""
     stable_first: sp.Expr | None = None
     """The first term without a subtraction, where it has one."""
@@ -118,14 +118,14 @@ class Expansion:
         return tuple(reversed(found))
 
     def chain(self, *expressions: sp.Basic) -> dict[sp.Symbol, sp.Expr]:
-        """The named numbers that these need, in order of computation. Functions of depth are left to `cascade`."""
+        """The named numbers that these need, in order of computation. Functions of depth are left to `iterated`."""
         wanted, found = set().union(*(expression.free_symbols for expression in expressions)), {}
         for definition in reversed(self.named):
             if definition.lhs in wanted:
                 found[definition.lhs] = definition.rhs
                 wanted |= definition.rhs.free_symbols
-        if self.cascade is not None:
-            wanted = set(self.cascade.part(found).inputs)
+        if self.iterated is not None:
+            wanted = set(self.iterated.part(found).inputs)
             found |= {definition.lhs: definition.rhs for definition in self.named if definition.lhs in wanted}
         return {definition.lhs: definition.rhs for definition in self.named if definition.lhs in found}
 

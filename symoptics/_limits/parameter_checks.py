@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from symoptics._limits.integrals.nested import Cascade, Link, in_depth
+from symoptics._limits.integrals.iterated import IteratedIntegrals, Link, in_depth
 from symoptics._limits.integrals.quadrature import integrate
 from symoptics._limits.rounding_bounds import Number, number
 from symoptics._model.profiles.profile import Profile
@@ -55,6 +55,6 @@ def _coefficients(factor: sp.Expr) -> tuple[sp.Expr, ...]:
 
 
 @lru_cache(maxsize=64)
-def _area(shape: sp.Expr) -> Cascade:
+def _area(shape: sp.Expr) -> IteratedIntegrals:
     source, total = sp.Dummy(), sp.Dummy()
-    return Cascade(((source, in_depth(shape)),), (Link(total, source, sp.S.Zero, total),))
+    return IteratedIntegrals(((source, in_depth(shape)),), (Link(total, source, sp.S.Zero, total),))

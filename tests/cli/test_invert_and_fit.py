@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from measured.synthetic import EXAMPLES, F_SAT, chi_F
+from experiment.synthetic import EXAMPLES, F_SAT, chi_F
 
 from symoptics._cli.main import run
 

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from measured.synthetic import F_SAT, NOISE, SAMPLE, chi_F, noisy, table
+from experiment.synthetic import F_SAT, NOISE, SAMPLE, chi_F, noisy, table
 from scipy.optimize import least_squares
 
 import symoptics as so

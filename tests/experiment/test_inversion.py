@@ -2,7 +2,7 @@ import warnings
 
 import numpy as np
 import pytest
-from measured.synthetic import F_SAT, SAMPLE, chi_F, noisy, table
+from experiment.synthetic import F_SAT, SAMPLE, chi_F, noisy, table
 
 import symoptics as so
 from symoptics._experiment.lab.presets import TABLE_I

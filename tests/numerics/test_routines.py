@@ -9,7 +9,7 @@ import pytest
 import sympy as sp
 from hypothesis import given
 from hypothesis import strategies as st
-from kernel.interpreter import evaluator, namespace
+from numerics.interpreter import evaluator, namespace
 
 import symoptics as so
 from symoptics._model.branches.numeric_root import wave_root

@@ -5,7 +5,7 @@ import json
 
 import pytest
 import sympy as sp
-from kernel.interpreter import evaluator
+from numerics.interpreter import evaluator
 
 import symoptics as so
 from symoptics._api.derivation import Derivation

@@ -5,9 +5,9 @@ import math
 
 import pytest
 import sympy as sp
-from display.reader import read, read_fragment
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
+from printing.reader import read, read_fragment
 
 import symoptics as so
 from symoptics._printing import latex, text

@@ -6,7 +6,7 @@ import mpmath as mp
 import sympy as sp
 
 from symoptics._export.limit.routines.quadrature_routines import NODES, ROUGH_NODES
-from symoptics._limits.integrals.nested import Cascade
+from symoptics._limits.integrals.iterated import IteratedIntegrals
 from symoptics._model.cancellation import well_conditioned
 from symoptics._model.symbols import x
 from symoptics._numerics.kernel.from_sympy import Function, as_complex
@@ -34,16 +34,16 @@ def clear_length(shape: Complexes, here: float, length: float) -> float:
 """
 
 
-def depth_routines(cascade: Cascade, series_arguments: Sequence[str] | None) -> list[str]:
+def depth_routines(iterated: IteratedIntegrals, series_arguments: Sequence[str] | None) -> list[str]:
     """`series_arguments` are those of the exact kernel's `shape_series`, if the shape is not rational."""
-    settings = {"SOURCES": len(cascade.sources), "LINKS": len(cascade.links), "NESTING": cascade.nesting}
-    settings["SAMPLE_SIZE"] = NODES * (len(cascade.sources) + len(cascade.links))
+    settings = {"SOURCES": len(iterated.sources), "LINKS": len(iterated.links), "NESTING": iterated.nesting}
+    settings["SAMPLE_SIZE"] = NODES * (len(iterated.sources) + len(iterated.links))
     return [
         *(f"{name} = {value}" for name, value in settings.items()),
         _RATIONAL if series_arguments is None else _SURVEYED.format(arguments=", ".join(series_arguments)),
         _gauss_rule(),
-        _sources(cascade),
-        _integrands(cascade),
+        _sources(iterated),
+        _integrands(iterated),
     ]
 
 
@@ -58,15 +58,15 @@ def _gauss_rule() -> str:
     return function.source
 
 
-def _sources(cascade: Cascade) -> str:
+def _sources(iterated: IteratedIntegrals) -> str:
     function = Function(
         "sources_at(known: Complexes, x: float, samples: Complexes, i: int) -> None",
         "The functions of depth from which the integrands are made.",
     )
-    names = {symbol: sp.Symbol(f"known[{place}]") for place, symbol in enumerate(cascade.inputs)}
+    names = {symbol: sp.Symbol(f"known[{place}]") for place, symbol in enumerate(iterated.inputs)}
     function.add("depth = complex(x, 0.0)")
     names[x] = sp.Symbol("depth")
-    formulas = function.shared(well_conditioned(formula).xreplace(names) for _, formula in cascade.sources)
+    formulas = function.shared(well_conditioned(formula).xreplace(names) for _, formula in iterated.sources)
     function.add(*(f"samples[{_place(row)}] = {as_complex(formula)}" for row, formula in enumerate(formulas)))
     return function.source
 
@@ -75,14 +75,14 @@ def _place(row: int) -> str:
     return f"{row * NODES} + i" if row else "i"
 
 
-def _integrands(cascade: Cascade) -> str:
+def _integrands(iterated: IteratedIntegrals) -> str:
     function = Function(
         "integrand(link: int, order: int, samples: Complexes, out: Complexes) -> None",
         "The integrand of one integral at the nodes, from the sources and the earlier integrals.",
     )
-    rows = [*(name for name, _ in cascade.sources), *(link.function for link in cascade.links)]
+    rows = [*(name for name, _ in iterated.sources), *(link.function for link in iterated.links)]
     names = {name: sp.Symbol(f"samples[{_place(row)}]") for row, name in enumerate(rows)}
-    for place, link in enumerate(cascade.links):
+    for place, link in enumerate(iterated.links):
         with function.block(f"{'elif' if place else 'if'} link == {place}"), function.block("for i in range(order)"):
             function.add(f"out[i] = {as_complex(link.integrand.xreplace(names))}")
     return function.source

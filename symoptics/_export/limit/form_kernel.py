@@ -15,7 +15,7 @@ from symoptics._export.limit.routines.special_routines import SINGULAR_FORM
 from symoptics._export.limit.tracked_formulas import ROUNDOFF, Formulas, Tracked
 from symoptics._export.subject import Subject
 from symoptics._limits.expansion import DEPARTURE, STRONG_GAIN, Expansion
-from symoptics._limits.integrals.nested import Cascade
+from symoptics._limits.integrals.iterated import IteratedIntegrals
 from symoptics._model.branches.lossy import Lossy
 from symoptics._model.symbols import MODEL, beta, deps, eps, eta, eta1, kappa, n1
 from symoptics._numerics.kernel.build import ENTRY_POINTS, describe
@@ -77,7 +77,7 @@ def _method(expansion: Expansion) -> str:
         holds += "\nLossy(eps) is eps + i0, the limit of small loss.\n"
     return (
         f"This is an approximation, and the function does not test whether it applies: look at `error`. {shown}"
-        f"It holds if\n\n{holds}{quadrature if expansion.cascade else ''}"
+        f"It holds if\n\n{holds}{quadrature if expansion.iterated else ''}"
     ).rstrip()
 
 
@@ -100,9 +100,9 @@ def _source(expansion: Expansion) -> str:
     solver = _Solver(expansion, first, Scope([*functions, *constants, *PRIMITIVES, *keyword.kwlist], False))
     texts = [_PREPARE.format("\n    ".join(f"shape[{first + j}] = parameters[{j}]" for j in range(count)))]
     texts += [solver.source()]
-    if solver.cascade.links:
+    if solver.iterated.links:
         series = None if exact.rational else [argument.arg for argument in functions["shape_series"].args.args]
-        texts += depth_routines(solver.cascade, series)
+        texts += depth_routines(solver.iterated, series)
     _collect(texts, functions, constants)
     used = specialise(functions, constants, ENTRY_POINTS).values()
     read = {"SHAPE_SIZE", *(node.id for function in used for node in ast.walk(function) if isinstance(node, ast.Name))}
@@ -128,11 +128,11 @@ class _Solver:
         self._scope = scope.inner([*_VARIABLES.split(), *(symbol.name for symbol in MODEL)])
         self._kept = expansion.chain(*expansion.stable_terms, *expansion.from_departure.values())
         self._omitted = {k: v for k, v in expansion.chain(*expansion.omitted).items() if k not in self._kept}
-        whole = expansion.cascade or Cascade((), ())
+        whole = expansion.iterated or IteratedIntegrals((), ())
         early, both = whole.part(self._kept), whole.part([*self._kept, *self._omitted])
-        self.cascade = replace(both, links=(*early.links, *(link for link in both.links if link not in early.links)))
+        self.iterated = replace(both, links=(*early.links, *(link for link in both.links if link not in early.links)))
         self._early = len(early.links)
-        self._places = {link.surface: place for place, link in enumerate(self.cascade.links)}
+        self._places = {link.surface: place for place, link in enumerate(self.iterated.links)}
         formulas = [*expansion.terms, *expansion.omitted, *(self._kept | self._omitted).values()]
         if len(both.links) > MAX_INTEGRALS or sum(map(sp.count_ops, formulas)) > MAX_OPERATIONS:
             raise InputError(
@@ -183,14 +183,14 @@ class _Solver:
             known[symbol] = (sp.Symbol(self._scope.claim(f"given_{symbol.name}")), sp.S.Zero)
             add(f"{known[symbol][0]} = shape[{place}]")
         add("eta = wave_root(less_square(eps, beta))", "eta1 = sqrt((n1 - beta) * (n1 + beta))")
-        if expansion.polarization == "p" and expansion.cascade is not None:  # a zero of ε is the limit of small loss
+        if expansion.polarization == "p" and expansion.iterated is not None:  # a zero of ε is the limit of small loss
             add("eps = complex(eps.real, 1e-40 * abs(eps.real)) if eps.imag == 0.0 else eps")
         known |= {symbol: (real(symbol.name), sp.S.Zero) for symbol in (kappa, n1, beta)}
         known |= {eps: (eps, sp.S.Zero), deps: (deps, sp.S.Zero), eta: (eta, 2 * ROUNDOFF)}
         known[Lossy(eps)] = known[eps]
         known[eta1] = (real("eta1"), 2 * ROUNDOFF)
-        if self.cascade.links:
-            sizes = {"known": len(self.cascade.inputs) + 1} | dict.fromkeys(("kernels", "sums", "errors"), "LINKS")
+        if self.iterated.links:
+            sizes = {"known": len(self.iterated.inputs) + 1} | dict.fromkeys(("kernels", "sums", "errors"), "LINKS")
             add(*(f"{name} = complexes({size})" for name, size in sizes.items()))
 
     def _define(self, chain: dict[sp.Symbol, sp.Expr], precise: bool) -> None:
@@ -216,16 +216,16 @@ class _Solver:
 
     def _integrate(self, names: list[sp.Symbol], closed: dict[sp.Symbol, Tracked], precise: bool) -> None:
         add, formulas = self._function.add, self._formulas
-        count = self._early if precise else len(self.cascade.links)
+        count = self._early if precise else len(self.iterated.links)
         # What only the omitted orders need has no value yet while the kept ones are found.
-        values = {name: formulas.known.get(name, (sp.S.Zero,))[0] for name in self.cascade.inputs}
-        read = sp.Tuple(*(formula for _, formula in self.cascade.sources)).free_symbols
+        values = {name: formulas.known.get(name, (sp.S.Zero,))[0] for name in self.iterated.inputs}
+        read = sp.Tuple(*(formula for _, formula in self.iterated.sources)).free_symbols
         lines = [f"known[{place}] = {as_complex(values[name])}" for place, name in enumerate(values) if name in read]
-        lines += [f"kernels[{j}] = {as_complex(self.cascade.links[j].kernel.xreplace(values))}" for j in range(count)]
+        lines += [f"kernels[{j}] = {as_complex(self.iterated.links[j].kernel.xreplace(values))}" for j in range(count)]
         # One that is not needed is left out, since a pole near its path would stop the others too.
-        inner = set().union(*(link.integrand.free_symbols for link in self.cascade.links[:count]))
+        inner = set().union(*(link.integrand.free_symbols for link in self.iterated.links[:count]))
         for name, (value, error) in closed.items():
-            if self.cascade.links[j := self._places[name]].function not in inner:
+            if self.iterated.links[j := self._places[name]].function not in inner:
                 lines += [f"kernels[{j}] = missing if is_sound({value}, {code(error)}) else kernels[{j}]"]
         lines += [
             f"depth_integrals(shape, known, kernels, {count}, {'NODES' if precise else 'ROUGH_NODES'}, sums, errors)"

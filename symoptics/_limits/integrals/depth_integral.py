@@ -6,7 +6,7 @@ from typing import Any
 import mpmath as mp
 import sympy as sp
 
-from symoptics._limits.integrals.nested import Cascade, Link
+from symoptics._limits.integrals.iterated import IteratedIntegrals, Link
 from symoptics._limits.integrals.quadrature import integrate_precisely
 from symoptics._model.branches.lossy import Lossy
 from symoptics._model.symbols import x
@@ -52,7 +52,7 @@ def _value(integral: DepthIntegral, digits: int) -> Any:
 
     lifted = {call: call.evalf(digits + 10) for call in integral.atoms(Lossy)}
     outermost = link(integral.function, integral.limits)
-    cascade = Cascade(
+    iterated = IteratedIntegrals(
         tuple((name, formula.xreplace(lifted)) for formula, name in sources.items()), tuple(links.values())
     )
-    return integrate_precisely(cascade, (), digits)[outermost.surface]
+    return integrate_precisely(iterated, (), digits)[outermost.surface]

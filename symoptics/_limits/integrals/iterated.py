@@ -20,19 +20,19 @@ class Link:
 
 
 @dataclass(frozen=True)
-class Cascade:
+class IteratedIntegrals:
     sources: tuple[tuple[sp.Symbol, sp.Expr], ...]
     """Each name, and its formula in x."""
     links: tuple[Link, ...]
 
-    def part(self, surfaces: Iterable[sp.Basic]) -> "Cascade":
+    def part(self, surfaces: Iterable[sp.Basic]) -> "IteratedIntegrals":
         """What is needed for these surface values."""
         wanted, links = set(surfaces), []
         for link in reversed(self.links):
             if link.surface in wanted or link.function in wanted:
                 links.append(link)
                 wanted |= link.integrand.free_symbols
-        return Cascade(tuple(pair for pair in self.sources if pair[0] in wanted), tuple(reversed(links)))
+        return IteratedIntegrals(tuple(pair for pair in self.sources if pair[0] in wanted), tuple(reversed(links)))
 
     @property
     def inputs(self) -> tuple[sp.Symbol, ...]:

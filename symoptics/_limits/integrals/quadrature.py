@@ -1,4 +1,4 @@
-"""A cascade of depth integrals by adaptive spectral quadrature: on NumPy arrays, or at one point in mpmath."""
+"""Iterated depth integrals by adaptive spectral quadrature: on NumPy arrays, or at one point in mpmath."""
 
 import math
 from collections.abc import Callable, Mapping
@@ -12,8 +12,8 @@ from sympy.functions.elementary.hyperbolic import HyperbolicFunction
 
 from symoptics._base.errors import ComputationError
 from symoptics._limits.integrals.contour import Detour, crossings, detours
+from symoptics._limits.integrals.iterated import IteratedIntegrals
 from symoptics._limits.integrals.legendre_panels import Array, Rule, Stepper, rule
-from symoptics._limits.integrals.nested import Cascade
 from symoptics._model.cancellation import well_conditioned
 from symoptics._model.profiles.validation import SEARCH_DEPTH
 from symoptics._model.symbols import eps, x
@@ -42,9 +42,11 @@ class _Crowded(Exception):
     """These points cannot share one mesh, or the one point has no mesh of modest size."""
 
 
-def integrate(cascade: Cascade, values: Mapping[sp.Symbol, Any], digits: int = FULL) -> dict[sp.Symbol, Value]:
+def integrate(
+    iterated: IteratedIntegrals, values: Mapping[sp.Symbol, Any], digits: int = FULL
+) -> dict[sp.Symbol, Value]:
     """The surface values, with the broadcast shape of the inputs that they depend on. A failure has a large error."""
-    arrays = [np.asarray(values[name]) for name in cascade.inputs]
+    arrays = [np.asarray(values[name]) for name in iterated.inputs]
     shape = np.broadcast_shapes(*(array.shape for array in arrays))
     arrays = [array if array.imag.any() else array.real for array in arrays]
     arrays = [array.reshape(1) if array.size == 1 else np.broadcast_to(array, shape).ravel() for array in arrays]
@@ -56,16 +58,16 @@ def integrate(cascade: Cascade, values: Mapping[sp.Symbol, Any], digits: int = F
         places = np.empty(size, int)
         places[order] = np.cumsum(starts) - 1
         arrays, size = [array if array.size == 1 else array[order[starts]] for array in arrays], int(starts.sum())
-    found = _in_chunks(cascade, arrays, size, digits)[..., places]
+    found = _in_chunks(iterated, arrays, size, digits)[..., places]
     return {
         link.surface: Value(row[0].reshape(shape), *(field.real.reshape(shape) for field in row[1:]))
-        for link, row in zip(cascade.links, found, strict=True)
+        for link, row in zip(iterated.links, found, strict=True)
     }
 
 
-def _in_chunks(cascade: Cascade, arrays: list[Array], size: int, digits: int) -> Array:
+def _in_chunks(iterated: IteratedIntegrals, arrays: list[Array], size: int, digits: int) -> Array:
     """Each field of each link's `Value` at each point."""
-    found = np.full((len(cascade.links), len(Value._fields), size), np.nan, complex)
+    found = np.full((len(iterated.links), len(Value._fields), size), np.nan, complex)
     chunk, edges = _CHUNK * (1 if digits > ROUGH else 8), None
     pending = [(start, min(start + chunk, size)) for start in range(0, size, chunk)]
     while pending:
@@ -73,7 +75,7 @@ def _in_chunks(cascade: Cascade, arrays: list[Array], size: int, digits: int) ->
         try:
             part = [array if array.size == 1 else array[start:stop] for array in arrays]
             hint = edges if edges is not None and len(edges) <= _MODEST_MESH else None
-            values, edges = _Quadrature(cascade, part, digits).run(stop - start > 1, hint)
+            values, edges = _Quadrature(iterated, part, digits).run(stop - start > 1, hint)
         except _Crowded:
             middle = (start + stop) // 2
             pending += [(start, middle), (middle, stop)] if middle > start else []
@@ -85,29 +87,29 @@ def _in_chunks(cascade: Cascade, arrays: list[Array], size: int, digits: int) ->
 
 
 @lru_cache(maxsize=256)
-def integrate_precisely(cascade: Cascade, point: tuple[Any, ...], digits: int) -> dict[sp.Symbol, Any]:
-    """`point` holds the values of `cascade.inputs`."""
+def integrate_precisely(iterated: IteratedIntegrals, point: tuple[Any, ...], digits: int) -> dict[sp.Symbol, Any]:
+    """`point` holds the values of `iterated.inputs`."""
     if digits > MAX_DIGITS + 20:
         raise ComputationError(f"a depth integral with no closed form is computed to at most {MAX_DIGITS} digits")
     failure = ComputationError("a depth integral of this form diverges, or has a pole on or too near its path")
     try:
-        rough, edges = _Quadrature(cascade, [np.array([complex(value)]) for value in point], FULL).run(False)
+        rough, edges = _Quadrature(iterated, [np.array([complex(value)]) for value in point], FULL).run(False)
         if not all(value.error <= 1e-6 * value.scale for value in rough):
             raise failure
         with mp.workdps(digits + 8):
-            found, _ = _Quadrature(cascade, [np.array([value], object) for value in point], digits).run(False, edges)
+            found, _ = _Quadrature(iterated, [np.array([value], object) for value in point], digits).run(False, edges)
     except _Crowded:
         raise failure from None
     if not all(value.error <= 10.0 ** (3 - digits) * value.scale for value in found):
         raise failure
-    return {link.surface: value.value[0] for link, value in zip(cascade.links, found, strict=True)}
+    return {link.surface: value.value[0] for link, value in zip(iterated.links, found, strict=True)}
 
 
 class _Formulas:
-    def __init__(self, cascade: Cascade) -> None:
+    def __init__(self, iterated: IteratedIntegrals) -> None:
         import scipy.special
 
-        arguments, formulas = (x, *cascade.inputs), sp.Tuple(*(formula for _, formula in cascade.sources))
+        arguments, formulas = (x, *iterated.inputs), sp.Tuple(*(formula for _, formula in iterated.sources))
         exponents = [call.args[0] for call in formulas.atoms(sp.exp, sp.erf, sp.erfc, HyperbolicFunction)]
         exponents += [power.exp * sp.log(power.base) for power in formulas.atoms(sp.Pow) if power.exp.has(x)]
         modules = [{name: getattr(scipy.special, name) for name in ("erf", "erfc", "expm1", "log1p")}, "numpy"]
@@ -117,13 +119,13 @@ class _Formulas:
         self.exponents = sp.lambdify(arguments, [e for e in exponents if e.has(x)], modules, dummify=True)
         # For p polarization a source may have the permittivity as its denominator.
         below = [power.base for power in formulas.atoms(sp.Pow) if power.exp.is_negative]
-        if cascade.inputs:
+        if iterated.inputs:
             singular = [part for part in below if part.has(eps)][:1]
         else:  # for `sympy.N`: eps is a complex number by now, and an inner integral may be a logarithm
             singular = [*below, *(call.args[0] for call in formulas.atoms(sp.log))]
             singular = [part for part in singular if part.has(x) and part.has(sp.I)]
         self.permittivities = [sp.lambdify(arguments, part, modules, dummify=True) for part in singular]
-        self.used = [formulas.has(name) for name in cascade.inputs]
+        self.used = [formulas.has(name) for name in iterated.inputs]
 
 
 _formulas = lru_cache(maxsize=128)(_Formulas)
@@ -139,15 +141,15 @@ def _polynomial(integrand: sp.Expr) -> Callable[[Mapping[sp.Symbol, Any]], Any]:
 class _Quadrature:
     """All the points share one mesh, which is refined until the last Legendre coefficients are negligible."""
 
-    def __init__(self, cascade: Cascade, inputs: list[Array], digits: int) -> None:
-        self._cascade, self._formulas, self._tolerance = cascade, _formulas(cascade), 10.0**-digits
+    def __init__(self, iterated: IteratedIntegrals, inputs: list[Array], digits: int) -> None:
+        self._iterated, self._formulas, self._tolerance = iterated, _formulas(iterated), 10.0**-digits
         self._precise = digits > FULL
         self._rule: Rule = rule(math.ceil(1.4 * digits) + 2, mp.mp.prec if self._precise else None)
         self._inputs = [array if used else array[:1] for array, used in zip(inputs, self._formulas.used, strict=True)]
-        values = dict(zip(cascade.inputs, inputs, strict=True))
+        values = dict(zip(iterated.inputs, inputs, strict=True))
         self._kernels = {
             kernel: None if kernel == 0 else values[kernel] if kernel in values else self._constant(kernel)
-            for kernel in {link.kernel for link in cascade.links}
+            for kernel in {link.kernel for link in iterated.links}
         }
         self._growths = {k: 0.0 if v is None else v.astype(complex).real for k, v in self._kernels.items()}
 
@@ -193,7 +195,7 @@ class _Quadrature:
         depths = depths[..., None]
         shape = np.broadcast_shapes(depths.shape, *(array.shape for array in self._inputs))
         if self._precise:
-            columns = np.empty((len(self._cascade.sources), *shape), object)
+            columns = np.empty((len(self._iterated.sources), *shape), object)
             missing = np.ones(shape, bool)
         else:
             columns = np.array([np.broadcast_to(v, shape) for v in self._formulas.sources(depths, *self._inputs)]) * 1.0
@@ -208,7 +210,7 @@ class _Quadrature:
             except (ZeroDivisionError, OverflowError):
                 exact = [mp.nan] * len(columns)
             columns[(slice(None), *place)] = [mp.mpmathify(v) if self._precise else complex(v) for v in exact]
-        return {name: column for (name, _), column in zip(self._cascade.sources, columns, strict=True)}
+        return {name: column for (name, _), column in zip(self._iterated.sources, columns, strict=True)}
 
     def _survey(self) -> tuple[Array, Array]:
         """Edges between which no layer hides, down to where the rest is negligible; and the points lost to gain."""
@@ -217,7 +219,7 @@ class _Quadrature:
         for extended in (False, True):
             depths = edges[1:, None]
             size = self._size(edges[1:])
-            weight = np.log(size) + growth * depths + self._cascade.nesting * np.log1p(depths)
+            weight = np.log(size) + growth * depths + self._iterated.nesting * np.log1p(depths)
             peak = np.fmax.reduce(np.log(size) + np.log(depths) - np.log1p(depths), axis=0)
             matters = weight > peak + math.log(self._tolerance / 100)
             # With gain, the integrand may still be growing where the shape underflows.
@@ -229,8 +231,8 @@ class _Quadrature:
         return edges[: last + 4], lost
 
     def _size(self, depths: Array) -> Array:
-        values = self._sample(depths) | {link.function: 0 for link in self._cascade.links}
-        return sum((_magnitude(_polynomial(link.integrand)(values)) for link in self._cascade.links), np.zeros(1))
+        values = self._sample(depths) | {link.function: 0 for link in self._iterated.links}
+        return sum((_magnitude(_polynomial(link.integrand)(values)) for link in self._iterated.links), np.zeros(1))
 
     def _resolved(self, edges: Array) -> Array:
         """Split wherever an exponent inside the shape may pass close to zero."""
@@ -257,10 +259,10 @@ class _Quadrature:
         if self._precise and not all(mp.isfinite(value) for array in values.values() for value in array.flat):
             raise _Crowded
         steppers = {name: Stepper(self._rule, halves[:, None], kernel) for name, kernel in self._kernels.items()}
-        needed = set().union(*(link.integrand.free_symbols for link in self._cascade.links))
+        needed = set().union(*(link.integrand.free_symbols for link in self._iterated.links))
         found, coarse = [], np.zeros(len(halves), bool)
-        relative = {name: 0.0 for name, _ in self._cascade.sources}
-        for link in self._cascade.links:
+        relative = {name: 0.0 for name, _ in self._iterated.sources}
+        for link in self._iterated.links:
             series, ends = steppers[link.kernel].solve(_polynomial(link.integrand)(values))
             if link.function in needed:
                 values[link.function] = self._rule.values(series)

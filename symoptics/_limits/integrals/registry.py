@@ -13,7 +13,7 @@ from symoptics._limits.algebra.laurent import Polynomial, TooLarge
 from symoptics._limits.algebra.simplify import common_factor
 from symoptics._limits.expansion import Condition, Names
 from symoptics._limits.integrals.depth_integral import DepthIntegral
-from symoptics._limits.integrals.nested import Cascade, Link, in_depth
+from symoptics._limits.integrals.iterated import IteratedIntegrals, Link, in_depth
 from symoptics._limits.integrals.quadrature import integrate
 from symoptics._limits.integrals.rules_gaussian_power import NoClosedForm
 from symoptics._limits.integrals.rules_rational import Integrator
@@ -102,9 +102,9 @@ class Integrals:
             self._surfaces[atom] = self._names.define(self._numbered("I"), formula)
         return self._surfaces
 
-    def cascade(self) -> Cascade | None:
+    def iterated(self) -> IteratedIntegrals | None:
         surfaces = {atom: name for atom, name in self._surfaces.items() if name.is_Symbol}
-        return self._cascade(surfaces).part(surfaces.values()) if surfaces else None
+        return self._iterated(surfaces).part(surfaces.values()) if surfaces else None
 
     def conditions(self) -> list[Condition]:
         """Those of the closed forms."""
@@ -169,22 +169,22 @@ class Integrals:
             self._links[atom], self._integrands[atom] = Link(atom, *key, atom), integrand
         return self._known[key]
 
-    def _cascade(self, surfaces: dict[sp.Symbol, sp.Expr]) -> Cascade:
+    def _iterated(self, surfaces: dict[sp.Symbol, sp.Expr]) -> IteratedIntegrals:
         links = (
             Link(atom, link.integrand, link.kernel, surfaces.get(atom, atom)) for atom, link in self._links.items()
         )
-        return Cascade(tuple((atom, in_depth(shape)) for atom, shape in self._sources.items()), tuple(links))
+        return IteratedIntegrals(tuple((atom, in_depth(shape)) for atom, shape in self._sources.items()), tuple(links))
 
     def _vanishing(self, atoms: list[sp.Symbol]) -> set[sp.Symbol]:
         """Those that are zero at generic values of the inputs. It refuses any that diverge for small and large ones."""
         if not atoms:
             return set()
-        cascade = self._cascade({}).part(atoms)
-        kernels = {link.kernel: -0.3 + 0.4j for link in cascade.links}
-        trials = {name: np.array([0.71, 30.3]) * (1 + 0.13 * i) for i, name in enumerate(cascade.inputs)}
+        iterated = self._iterated({}).part(atoms)
+        kernels = {link.kernel: -0.3 + 0.4j for link in iterated.links}
+        trials = {name: np.array([0.71, 30.3]) * (1 + 0.13 * i) for i, name in enumerate(iterated.inputs)}
         for name in trials if self._profile.rational is not None else ():
             trials[name] = trials[name][:1]
-        found = integrate(cascade, {**trials, **kernels, **_TRIALS}, 10)
+        found = integrate(iterated, {**trials, **kernels, **_TRIALS}, 10)
         diverging = [np.all(value.remote > 1e-4 * value.scale) for value in found.values()]
         if any(diverging[1:]) and not diverging[0]:
             raise Irregular("a moment of the shape, which decays too slowly for it to converge")
@@ -247,7 +247,7 @@ class Integrals:
 
     def _depth(self, atom: sp.Symbol) -> sp.Symbol:
         """Its variable of integration, which differs from those of the integrals inside it."""
-        return self._names.variable(f"x_{self._cascade({}).part([atom]).nesting}")
+        return self._names.variable(f"x_{self._iterated({}).part([atom]).nesting}")
 
     def _function(self, atom: sp.Symbol) -> sp.Expr:
         if atom not in self._functions:
