@@ -10,7 +10,7 @@ import sympy as sp
 
 from symoptics._model import maxwell
 from symoptics._model.branches.wave_root import WaveRoot
-from symoptics._model.definitions import Notebook, leftover
+from symoptics._model.definitions import Definitions, residual
 from symoptics._model.maxwell import System, local_eps
 from symoptics._model.steps import Step, equation
 from symoptics._model.symbols import ROOTS, deps, eps, eta, kappa, x
@@ -32,18 +32,18 @@ class _Named(System):
         return self.admittances[1]
 
 
-def with_named_admittances(system: System, notebook: Notebook) -> System:
+def with_named_admittances(system: System, definitions: Definitions) -> System:
     """The same system, whose formulas say Y₁ and Y₂ unless each is one symbol already."""
     if system.Y1.is_Symbol and system.Y2.is_Symbol:
         return system
-    names = notebook.define("Y_1", system.Y1), notebook.define("Y_2", system.Y2)
+    names = definitions.define("Y_1", system.Y1), definitions.define("Y_2", system.Y2)
     return _Named(system.polarization, system.A, system.B, system.steps, names)
 
 
-def boundary_conditions(system: System, names: Mapping[str, sp.Symbol], notebook: Notebook) -> Step:
+def boundary_conditions(system: System, names: Mapping[str, sp.Symbol], definitions: Definitions) -> Step:
     Sigma, Phi, r = (names[name] for name in ("Sigma", "Phi", "r"))
     Y1, Y2 = system.Y1, system.Y2
-    unexcited = notebook.symbol("rbar")
+    unexcited = definitions.symbol("rbar")
     U, V = (field.subs(x, 0) for field in (maxwell.U, maxwell.V))
     perturbation = (Phi - Y2) / (Y1 + Y2)
     reflected = (unexcited - Sigma) / (1 + Sigma)
@@ -53,7 +53,7 @@ def boundary_conditions(system: System, names: Mapping[str, sp.Symbol], notebook
         "wave has {3} and {4}. The parameter {5} measures how far their ratio is from that of the unexcited medium, "
         "whose reflection amplitude is {6}.",
         (
-            *notebook.new_definitions(),
+            *definitions.not_yet_shown(),
             equation(Phi, V / U),
             equation(Sigma, perturbation),
             equation(unexcited, system.r(Y2)),
@@ -69,12 +69,12 @@ def boundary_conditions(system: System, names: Mapping[str, sp.Symbol], notebook
         ),
         check="the reflection amplitude put back into the conditions of continuity",
         residuals=(
-            leftover(
+            residual(
                 (Y1 * (1 - r) - Phi * (1 + r))
                 .xreplace({r: reflected})
                 .xreplace({unexcited: system.r(Y2), Sigma: perturbation})
             ),
-            leftover(1 + system.r(Phi) - system.surface_field(Phi)),
+            residual(1 + system.r(Phi) - system.surface_field(Phi)),
         ),
     )
 
@@ -104,18 +104,18 @@ def results_step(
     results: Mapping[str, sp.Expr],
     slope: sp.Expr,
     change: sp.Expr,
-    notebook: Notebook,
+    definitions: Definitions,
 ) -> Step:
     A = system.A.subs(local_eps, eps + change)
     ratio = (sp.I * kappa * eta - slope) / (sp.I * kappa * A)
     Phi = results["Phi"].xreplace({names["Sigma"]: results["Sigma"]})
-    admittances = {Y: notebook.definitions.get(Y, Y) for Y in (system.Y1, system.Y2)}
+    admittances = {Y: definitions.get(Y, Y) for Y in (system.Y1, system.Y2)}
     return Step(
         "Optical coefficients",
         "Maxwell's first equation gives {0} from the slope of the envelope at the surface. The amplitude {1} is the "
         "electric field just inside the surface, and {2} is that beyond the excited region, referred back to the "
         "surface. A root of a permittivity, such as {3}, has its cut on the negative imaginary axis.",
-        (*notebook.new_definitions(), *(equation(names[name], results[name]) for name in RESULTS)),
+        (*definitions.not_yet_shown(), *(equation(names[name], results[name]) for name in RESULTS)),
         inline=(names["Phi"], names["t"], names["t_far"], WaveRoot(eps) if system.polarization == "p" else eta),
         check="the field ratio less that of the forward wave",
         residuals=(_difference(Phi.xreplace(admittances), ratio),),
@@ -126,4 +126,4 @@ def _difference(left: sp.Expr, right: sp.Expr) -> sp.Expr:
     """Sums of shape parameters alone are held fixed, so that the cost does not grow with the shape."""
     model = (kappa, eps, deps, *ROOTS)
     held = {part: sp.Dummy() for part in sp.Tuple(left, right).atoms(sp.Add, sp.Function) if not part.has(*model)}
-    return leftover((left - right).xreplace(held)) and leftover(left - right)
+    return residual((left - right).xreplace(held)) and residual(left - right)

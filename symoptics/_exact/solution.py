@@ -20,7 +20,7 @@ from symoptics._exact.reduction.exponents import analyse
 from symoptics._exact.reduction.forward_wave import ForwardWave
 from symoptics._exact.reduction.frobenius import derive_series
 from symoptics._exact.reduction.kummer_gauss_heun import reduce_to_standard
-from symoptics._model.definitions import Notebook, tidy, unfolded
+from symoptics._model.definitions import Definitions, tidy, unfolded
 from symoptics._model.maxwell import system
 from symoptics._model.profiles.profile import Profile
 from symoptics._model.steps import Step, equation
@@ -57,39 +57,39 @@ class Solution:
 
 
 def solve(profile: Profile, polarization: str) -> Solution:
-    notebook = Notebook(profile.parameters)
-    maxwell = with_named_admittances(system(polarization), notebook)
+    definitions = Definitions(profile.parameters)
+    maxwell = with_named_admittances(system(polarization), definitions)
     family = classify.family(profile.rational, polarization)
-    names = {name: notebook.symbol(name) for name in RESULTS}
-    notebook.steps += [*profile.steps, *maxwell.steps, boundary_conditions(maxwell, names, notebook)]
-    envelope = split_off_carrier(profile, maxwell, family, notebook)
-    wave = _forward_wave(profile, polarization, family, envelope, notebook)
+    names = {name: definitions.symbol(name) for name in RESULTS}
+    definitions.steps += [*profile.steps, *maxwell.steps, boundary_conditions(maxwell, names, definitions)]
+    envelope = split_off_carrier(profile, maxwell, family, definitions)
+    wave = _forward_wave(profile, polarization, family, envelope, definitions)
 
     change = deps * tidy(
         surface_value(profile.shape if profile.rational is None else envelope.shape.xreplace({envelope.y: u}))
     )
     if polarization == "p" and sp.count_ops(change) > 2:
-        change = notebook.define("Delta_epsilon_s", change)
+        change = definitions.define("Delta_epsilon_s", change)
     slope = envelope.rate * wave.slope
     results = coefficients(maxwell, names, wave.surface, slope, change)
-    last = results_step(maxwell, names, results, slope, change, notebook)
+    last = results_step(maxwell, names, results, slope, change, definitions)
     return Solution(
-        profile, polarization, family, (*notebook.steps, last), notebook.definitions, names, wave.U, **results
+        profile, polarization, family, (*definitions.steps, last), dict(definitions), names, wave.U, **results
     )
 
 
 def _forward_wave(
-    profile: Profile, polarization: str, family: str, envelope: Envelope, notebook: Notebook
+    profile: Profile, polarization: str, family: str, envelope: Envelope, definitions: Definitions
 ) -> ForwardWave:
     shape = profile.rational
     if shape is None:
-        notebook.steps.append(_integration(envelope))
+        definitions.steps.append(_integration(envelope))
     elif family == "series":
-        derive_series(shape, system(polarization), envelope, notebook)
+        derive_series(shape, system(polarization), envelope, definitions)
     elif family == "bessel":
-        return reduce_to_bessel(envelope, notebook)
+        return reduce_to_bessel(envelope, definitions)
     else:
-        return reduce_to_standard(family, analyse(shape, polarization, envelope, notebook), envelope, notebook)
+        return reduce_to_standard(family, analyse(shape, polarization, envelope, definitions), envelope, definitions)
 
     def w(order: int, place: sp.Expr) -> sp.Expr:
         return envelope_function((profile.name, profile.absorption, polarization), order, place, *inputs(profile))

@@ -1,22 +1,25 @@
-"""The running record of a reduction: its steps, and the quantities that it has named."""
+"""The quantities that a derivation names, such as ν and ξ₀, and the little algebra that its steps share."""
 
 from collections.abc import Iterable, Mapping
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
-from symoptics._model.steps import Step, equation
-from symoptics._model.symbols import MODEL, fresh
+from symoptics._model.steps import equation
+from symoptics._model.symbols import MODEL, fresh, x
 
 _MAX_FACTORED = 60  # operations; factoring a larger expression is slow, and does not make it readable
+_MAX_POWER = 6  # factoring expands each power first
 
 
-class Notebook:
+class Definitions(dict[sp.Expr, sp.Expr]):
+    """Each name with its value, in the model's symbols and earlier names. A name is a symbol, or a function of x."""
+
     def __init__(self, parameters: Iterable[sp.Symbol]) -> None:
-        self.steps: list[Step] = []
-        self.definitions: dict[sp.Symbol, sp.Expr] = {}
-        """Each is written in the symbols of the model and in earlier names."""
-        self._taken = {*MODEL, *parameters}
+        self._parameters = tuple(parameters)
+        self._taken = {*MODEL, *self._parameters}
         self._shown = 0
+        self.steps: list = []
 
     def symbol(self, name: str) -> sp.Symbol:
         """A symbol that is not yet in use."""
@@ -24,30 +27,63 @@ class Notebook:
         self._taken.add(symbol)
         return symbol
 
-    def define(self, name: str, value: sp.Expr) -> sp.Symbol:
-        symbol = self.symbol(name)
-        self.definitions[symbol] = value
-        return symbol
+    def variable(self, name: str) -> sp.Symbol:
+        """A bound variable, which may be used again."""
+        return fresh(name, self._parameters)
 
-    def new_definitions(self) -> tuple[sp.Eq, ...]:
+    def function(self, name: str, argument: sp.Expr = x) -> sp.Expr:
+        return sp.Function(self.symbol(name).name)(argument)
+
+    def define(self, name: str | sp.Expr, value: sp.Expr) -> sp.Expr:
+        left = self.symbol(name) if isinstance(name, str) else name
+        self[left] = value
+        return left
+
+    @property
+    def equations(self) -> tuple[sp.Eq, ...]:
+        return tuple(equation(*pair) for pair in self.items())
+
+    def not_yet_shown(self) -> tuple[sp.Eq, ...]:
         """Those made since the last call, so that each is displayed once."""
-        fresh_ones = list(self.definitions.items())[self._shown :]
-        self._shown = len(self.definitions)
-        return tuple(equation(*pair) for pair in fresh_ones)
+        start, self._shown = self._shown, len(self)
+        return self.equations[start:]
 
 
-def unfolded(expression: sp.Expr, definitions: Mapping[sp.Symbol, sp.Expr]) -> sp.Expr:
-    """The expression with every named quantity written out."""
-    values: dict[sp.Symbol, sp.Expr] = {}
-    for name, value in definitions.items():
-        values[name] = value.xreplace(values)
-    return expression.xreplace(values)
+def needed(definitions: Mapping[sp.Expr, sp.Expr], *expressions: sp.Basic) -> dict[sp.Expr, sp.Expr]:
+    """The definitions on which these expressions rest, in their order."""
+    wanted, found = set().union(*map(_names, expressions)), []
+    for name, value in reversed(list(definitions.items())):
+        if _names(name) - {x} <= wanted:
+            found.append((name, value))
+            wanted |= _names(value)
+    return dict(reversed(found))
+
+
+def unfolded(expression: sp.Basic, definitions: Mapping[sp.Expr, sp.Expr]) -> sp.Basic:
+    """The expression with every named quantity written out. A relation or a modulus stays as it is written."""
+    values: dict[sp.Expr, sp.Expr] = {}
+
+    def written_out(folded: sp.Basic) -> sp.Basic:
+        if isinstance(folded, sp.Rel | sp.Abs | sp.im | sp.re):
+            return folded.func(*map(written_out, folded.args), evaluate=False)
+        calls = [call for call in folded.atoms(AppliedUndef) if call.func(x) in values]
+        return folded.xreplace(values | {call: values[call.func(x)].xreplace({x: call.args[0]}) for call in calls})
+
+    for name, value in needed(definitions, expression).items():
+        values[name] = written_out(value)
+    return written_out(expression)
+
+
+def _names(expression: sp.Basic) -> set[sp.Basic]:
+    return expression.atoms(sp.Symbol) | {call.func for call in expression.atoms(AppliedUndef)}
 
 
 def tidy(expression: sp.Expr) -> sp.Expr:
     """The factored expression, if that is cheap to find and no longer."""
     size = sp.count_ops(expression)
-    if size > _MAX_FACTORED or any(power.exp.is_Integer and abs(power.exp) > 6 for power in expression.atoms(sp.Pow)):
+    if size > _MAX_FACTORED or any(
+        power.exp.is_Integer and abs(power.exp) > _MAX_POWER for power in expression.atoms(sp.Pow)
+    ):
         return expression
     # Factoring would split exp(a + b) and rewrite roots, so whatever is not rational is held fixed.
     held = {
@@ -57,6 +93,6 @@ def tidy(expression: sp.Expr) -> sp.Expr:
     return factored if sp.count_ops(factored) <= size else expression
 
 
-def leftover(expression: sp.Expr) -> sp.Expr:
+def residual(expression: sp.Expr) -> sp.Expr:
     """The expanded numerator of a rational expression: zero if and only if the expression is."""
     return sp.expand(sp.numer(sp.together(expression)))

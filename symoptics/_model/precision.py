@@ -1,15 +1,41 @@
-"""Digits that two runs at different precisions agree on."""
+"""mpmath's working precision: who may set it, and the digits that two runs at different precisions agree on."""
 
-from collections.abc import Callable, Mapping, Sequence
+import os
+import threading
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 import mpmath as mp
 
 from symoptics._base.errors import ComputationError
 
-MAX_RUNS = 7
-MAX_GUARD_BITS = 4000
-_STEP = 96
+MAX_RUNS = 7  # each doubles the spare bits of the one before, so the last has 1280
+MAX_GUARD_BITS = 4000  # enough for the smallest double beside the largest
+_SPARE_BITS = 20  # of the first run
+_STEP = 96  # bits; SymPy's evalf raises its precision by less than this between most of its calls
+
+_lock = threading.RLock()
+if hasattr(os, "register_at_fork"):  # the thread that holds the lock does not exist in a child process
+    os.register_at_fork(after_in_child=lambda: globals().update(_lock=threading.RLock()))
+
+
+@contextmanager
+def own_mpmath(dps: int | None = None) -> Iterator[None]:
+    """The sole use of mpmath, at `dps` digits if given. It also serves as a decorator, and may be nested.
+
+    mpmath has one precision for the whole process. Threads that each saved and restored it would compute at each
+    other's precision, and leave the user's changed, so they take turns.
+    """
+    with _lock:
+        saved = mp.mp.prec, mp.mp.trap_complex
+        mp.mp.trap_complex = False
+        try:
+            if dps is not None:
+                mp.mp.dps = dps
+            yield
+        finally:
+            mp.mp.prec, mp.mp.trap_complex = saved
 
 
 def stepped(bits: int) -> int:
@@ -22,11 +48,12 @@ def guard_bits(point: Mapping[str, Any]) -> int:
     return min(MAX_GUARD_BITS, sum(2 * abs(mp.mag(value)) for value in point.values() if value != 0))
 
 
+@own_mpmath()
 def settled(compute: Callable[[], Sequence[Any]], bits: int, guard: int = 0) -> tuple[Sequence[Any], Sequence[Any]]:
     """The values of `compute` to `bits` bits, and the relative change of each since the run before."""
     previous = None
     for run in range(MAX_RUNS):
-        with mp.workprec(bits + guard + 20 * 2**run):
+        with mp.workprec(bits + guard + _SPARE_BITS * 2**run):
             values = compute()
             if not all(mp.isfinite(value) for value in values):
                 raise ComputationError("the result is not finite at this point")
@@ -41,7 +68,7 @@ def settled(compute: Callable[[], Sequence[Any]], bits: int, guard: int = 0) -> 
 
 
 def _change(new: Any, old: Any, last: bool) -> Any:
-    # A true zero never settles: its rounding noise shrinks with each run instead.
-    if new == old or (last and abs(new) < mp.ldexp(abs(old), -10 * 2 ** (MAX_RUNS - 2))):
+    # A true zero never settles: its rounding error shrinks with each run instead.
+    if new == old or (last and abs(new) < mp.ldexp(abs(old), -_SPARE_BITS * 2 ** (MAX_RUNS - 3))):
         return mp.mpf(0)
     return abs(new - old) / max(abs(new), abs(old))

@@ -5,17 +5,17 @@ import sympy as sp
 from symoptics._exact.reduction.envelope import Envelope, coefficients, second_order
 from symoptics._exact.reduction.forward_wave import ForwardWave
 from symoptics._model import maxwell
-from symoptics._model.definitions import Notebook, leftover
+from symoptics._model.definitions import Definitions, residual
 from symoptics._model.steps import Step, equation
 from symoptics._model.symbols import deps, u
 
 
-def reduce_to_bessel(envelope: Envelope, notebook: Notebook) -> ForwardWave:
+def reduce_to_bessel(envelope: Envelope, definitions: Definitions) -> ForwardWave:
     y, nu = envelope.y, 2 * envelope.h
-    varrho = notebook.define("varrho", sp.sqrt(deps * envelope.shape / y))
-    xi_0 = notebook.define("xi_0", 2 * envelope.k * varrho)
-    xi = notebook.symbol("xi")
-    f = sp.Function(notebook.symbol("f").name)(xi)
+    varrho = definitions.define("varrho", sp.sqrt(deps * envelope.shape / y))
+    xi_0 = definitions.define("xi_0", 2 * envelope.k * varrho)
+    xi = definitions.symbol("xi")
+    f = sp.Function(definitions.symbol("f").name)(xi)
 
     P, Q = coefficients(y, envelope.h, envelope.k**2 * deps * envelope.shape, sp.S.Zero)
 
@@ -25,19 +25,19 @@ def reduce_to_bessel(envelope: Envelope, notebook: Notebook) -> ForwardWave:
         slope = w.diff(xi) / place.diff(xi)
         total = slope.diff(xi) / place.diff(xi) + P.subs(y, place) * slope + Q.subs(y, place) * w
         scaled = sp.expand(total * place.diff(xi) ** 2 / xi**nu)
-        return scaled.xreplace({xi_0: notebook.definitions[xi_0]}).xreplace({varrho: notebook.definitions[varrho]})
+        return scaled.xreplace({xi_0: definitions[xi_0]}).xreplace({varrho: definitions[varrho]})
 
     standard = second_order(f, 1 / xi, 1 - nu**2 / xi**2)
-    notebook.steps.append(
+    definitions.steps.append(
         Step(
             "Standard form",
             "The only singular points are {0}, which is regular with the exponents 0 and {1}, and infinity, which is "
             "irregular of rank 1/2. That is the pattern of Bessel's equation, DLMF 10.2.1.",
-            (*notebook.new_definitions(), standard),
+            (*definitions.not_yet_shown(), standard),
             substitution=(equation(xi, xi_0 * sp.sqrt(y)), equation(envelope.w, xi**nu * f)),
             inline=(equation(y, sp.S.Zero), nu),
             check="the substitution put into the envelope's equation, less Bessel's",
-            residuals=(leftover(applied(xi**nu * f) - standard.lhs),),
+            residuals=(residual(applied(xi**nu * f) - standard.lhs),),
         )
     )
 
@@ -55,17 +55,17 @@ def reduce_to_bessel(envelope: Envelope, notebook: Notebook) -> ForwardWave:
     scale = sp.gamma(1 - nu) * (xi_0 / 2) ** nu
     U = scale * J.xreplace({xi: xi_0 * u ** (envelope.rate / 2)})
     growth = sp.expand(xi / 2 * (nu / xi + lowered(J.diff(xi)) / J))
-    notebook.steps.append(
+    definitions.steps.append(
         Step(
             "Forward wave",
             "Of the solutions {0} and {1}, the first goes as {2} at depth (DLMF 10.7.3), so it is the forward wave.",
             (equation(maxwell.U, U),),
             inline=(J, sp.besselj(nu, xi), envelope.carrier),
             check="the solution put back into the envelope's equation",
-            residuals=(leftover(lowered(applied(xi**nu * J))),),
+            residuals=(residual(lowered(applied(xi**nu * J))),),
         )
     )
     ratio = sp.Dummy()
-    slope = growth.xreplace({above: ratio * J}).xreplace({xi: notebook.definitions[xi_0]})
+    slope = growth.xreplace({above: ratio * J}).xreplace({xi: definitions[xi_0]})
     slope = slope.xreplace({ratio: (above / J).xreplace({xi: xi_0})})
     return ForwardWave(U, U.xreplace({u: sp.S.One}), slope)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import sympy as sp
 
 from symoptics._model import maxwell
-from symoptics._model.definitions import Notebook, leftover
+from symoptics._model.definitions import Definitions, residual
 from symoptics._model.profiles.profile import Profile
 from symoptics._model.profiles.rational import y as hidden_y
 from symoptics._model.steps import Step, equation
@@ -53,13 +53,13 @@ def second_order(function: sp.Expr, P: sp.Expr, Q: sp.Expr) -> sp.Eq:
     return equation(function.diff(variable, 2) + P * function.diff(variable) + Q * function, sp.S.Zero)
 
 
-def split_off_carrier(profile: Profile, system: maxwell.System, family: str, notebook: Notebook) -> Envelope:
+def split_off_carrier(profile: Profile, system: maxwell.System, family: str, definitions: Definitions) -> Envelope:
     """Eqs. (72) and (99), for any shape and both polarizations."""
     rational, plain = profile.rational, open_envelope(profile)
     rate, k = plain.rate, plain.k
-    y = u if rate == 1 else notebook.symbol("y")
+    y = u if rate == 1 else definitions.symbol("y")
     # The paper names the exponent a in Riemann's equation, and −ν/2 in Bessel's.
-    h = notebook.define("a", plain.h) if family == "hypergeometric" else notebook.define("nu", 2 * plain.h) / 2
+    h = definitions.define("a", plain.h) if family == "hypergeometric" else definitions.define("nu", 2 * plain.h) / 2
     shape = plain.shape.xreplace({hidden_y: y})
     envelope = Envelope(y, rate, k, h, shape)
 
@@ -72,11 +72,11 @@ def split_off_carrier(profile: Profile, system: maxwell.System, family: str, not
         else "The shape is rational in {2}" + (". " if rate.is_number else ", with {3} real and positive. ")
     )
     restated = () if rate == 1 and (rational is None or not profile.shape.has(x)) else (equation(s, shape),)
-    notebook.steps.append(
+    definitions.steps.append(
         Step(
             "Change of variable",
             power + "Deep in the medium the forward wave tends to {0}. What multiplies it is the envelope {1}.",
-            (*notebook.new_definitions(), *restated, second_order(envelope.w, P, Q)),
+            (*definitions.not_yet_shown(), *restated, second_order(envelope.w, P, Q)),
             substitution=(equation(maxwell.U, envelope.carrier * envelope.w),),
             inline=(equation(envelope.carrier, sp.exp(sp.I * kappa * eta * x)), envelope.w, equation(y, u**rate), rate),
             check="the substitution put into the wave equation, less the new equation",
@@ -100,4 +100,4 @@ def _residual(system: maxwell.System) -> sp.Expr:
     A, B = (entry.subs(maxwell.local_eps, eps + deps * s) for entry in (system.A, system.B))
     wave = A * d_dx(d_dx(w) / A) + kappa**2 * A * B * w
     P, Q = coefficients(y, sp.I * kappa * eta / rate, (kappa / rate) ** 2 * deps * s, d_dy(A) / A)
-    return leftover((wave - (rate * y) ** 2 * (ddw + P * dw + Q * w)).subs(beta**2, eps - eta**2))
+    return residual((wave - (rate * y) ** 2 * (ddw + P * dw + Q * w)).subs(beta**2, eps - eta**2))

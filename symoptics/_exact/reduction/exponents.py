@@ -12,7 +12,7 @@ from symoptics._exact.reduction.envelope import Envelope, coefficients, second_o
 from symoptics._exact.reduction.riemann import RiemannP
 from symoptics._model.branches.lossy import Lossy
 from symoptics._model.branches.wave_root import WaveRoot
-from symoptics._model.definitions import Notebook, leftover, tidy, unfolded
+from symoptics._model.definitions import Definitions, residual, tidy, unfolded
 from symoptics._model.profiles.rational import RationalShape
 from symoptics._model.profiles.rational import y as hidden_y
 from symoptics._model.steps import Step, equation
@@ -73,8 +73,8 @@ def at(expression: sp.Expr, place: sp.Expr) -> sp.Expr:
     return sp.factor(sp.factor(expression).xreplace({y: place}))
 
 
-def analyse(shape: RationalShape, polarization: str, envelope: Envelope, notebook: Notebook) -> Analysis:
-    analysis, residuals = _locate(shape, polarization, envelope, notebook)
+def analyse(shape: RationalShape, polarization: str, envelope: Envelope, definitions: Definitions) -> Analysis:
+    analysis, residuals = _locate(shape, polarization, envelope, definitions)
     sentences = ["The origin is a regular singular point, with the exponents 0 and {0}."]
     inline = [2 * envelope.h]
 
@@ -84,7 +84,7 @@ def analyse(shape: RationalShape, polarization: str, envelope: Envelope, noteboo
 
     def name(label: str, relation: sp.Expr, unknown: sp.Dummy, value: sp.Expr) -> sp.Dummy:
         analysis.relations[unknown] = relation
-        analysis.shown[unknown] = notebook.define(label, value)
+        analysis.shown[unknown] = definitions.define(label, value)
         return unknown
 
     for index, point in enumerate(analysis.points):
@@ -138,11 +138,11 @@ def analyse(shape: RationalShape, polarization: str, envelope: Envelope, noteboo
     if len(analysis.points) == 1 and analysis.at_infinity:
         say("With three regular singular points, this is Riemann's equation, DLMF 15.11.1.")
         scheme = (_scheme(analysis, envelope),)
-    notebook.steps.append(
+    definitions.steps.append(
         Step(
             "Singular points and exponents",
             " ".join(sentences),
-            (*notebook.new_definitions(), *scheme) or (_written(analysis, envelope),),
+            (*definitions.not_yet_shown(), *scheme) or (_written(analysis, envelope),),
             inline=tuple(inline),
             check="each point put into its polynomial, and each exponent into its indicial equation",
             residuals=tuple(residuals),
@@ -162,7 +162,7 @@ def _scheme(analysis: Analysis, envelope: Envelope) -> sp.Eq:
 
 
 def _locate(
-    shape: RationalShape, polarization: str, envelope: Envelope, notebook: Notebook
+    shape: RationalShape, polarization: str, envelope: Envelope, definitions: Definitions
 ) -> tuple[Analysis, list[sp.Expr]]:
     shown: dict[sp.Expr, sp.Expr] = {y: envelope.y, h: envelope.h}
     plain: dict[sp.Symbol, sp.Expr] = {}
@@ -180,13 +180,13 @@ def _locate(
             roots, checks = _roots(constant, rest[0], rest[1])
             residuals += checks
             for sign, root in zip("+-", roots, strict=True):
-                add(1 / notebook.define(f"{envelope.y.name}_{sign}", root), order)
+                add(1 / definitions.define(f"{envelope.y.name}_{sign}", root), order)
             continue
         ratio = tidy(rest[0] / constant)
-        residuals.append(leftover(constant * ratio - rest[0]))
+        residuals.append(residual(constant * ratio - rest[0]))
         if sp.count_ops(ratio) > 1:
             label = 0 if len(shape.denominator) == 1 else index + 1
-            symbol = notebook.define(f"{envelope.y.name}_{label}", ratio)
+            symbol = definitions.define(f"{envelope.y.name}_{label}", ratio)
             plain[symbol], ratio = ratio, symbol
         add(-ratio, order)
 
@@ -202,8 +202,8 @@ def _locate(
         bottom = sp.Mul(*(1 - shown[point.m] * y for point in points))
         ratio = bottom.diff(y) + deps * top[1] / Lossy(eps)
         cleared = Lossy(eps) * bottom + deps * top[1] * y
-        residuals.append(leftover(cleared - Lossy(eps) * (1 + ratio * y)))
-        add(-notebook.define(f"{envelope.y.name}_epsilon", ratio), -1)
+        residuals.append(residual(cleared - Lossy(eps) * (1 + ratio * y)))
+        add(-definitions.define(f"{envelope.y.name}_epsilon", ratio), -1)
         points.reverse()
         gradient = sp.Add(*(point.order * point.m / (1 - point.m * y) for point in points))
     P, Q = coefficients(y, h, drive, gradient)
@@ -224,6 +224,6 @@ def _roots(constant: sp.Expr, linear: sp.Expr, square: sp.Expr) -> tuple[list[sp
         outside, inside = outside * base ** (power // 2), inside * base ** (power % 2)
     scale, middle, radical = tidy(outside / (2 * square)), tidy(-linear / outside), sp.Dummy()
     product = scale**2 * (middle**2 - inside)
-    checks = [leftover(2 * scale * middle * square + linear), leftover(product * square - constant)]
+    checks = [residual(2 * scale * middle * square + linear), residual(product * square - constant)]
     roots = [(scale * (middle + sign * radical)).xreplace({radical: sp.sqrt(inside)}) for sign in (1, -1)]
     return roots, checks

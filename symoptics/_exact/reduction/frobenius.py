@@ -6,7 +6,7 @@ import sympy as sp
 
 from symoptics._exact.reduction.classify import census
 from symoptics._exact.reduction.envelope import Envelope, coefficients
-from symoptics._model.definitions import Notebook, leftover, tidy
+from symoptics._model.definitions import Definitions, residual, tidy
 from symoptics._model.maxwell import System, local_eps
 from symoptics._model.profiles.rational import RationalShape
 from symoptics._model.profiles.rational import y as hidden_y
@@ -28,7 +28,7 @@ def _cleared(A: sp.Expr) -> tuple[Polynomials, tuple[sp.Expr, ...]]:
     P, Q = coefficients(_y, _h, _k**2 * deps * shape, gradient)
     lead = sp.factor(sp.lcm(sp.denom(gradient), _D))
     first, zeroth = (sp.Add(*(sp.factor(term * _y * lead) for term in sp.Add.make_args(side))) for side in (P, Q))
-    return (lead, first, zeroth), (leftover(first - _y * lead * P), leftover(zeroth - _y * lead * Q))
+    return (lead, first, zeroth), (residual(first - _y * lead * P), residual(zeroth - _y * lead * Q))
 
 
 def polynomials(shape: RationalShape, system: System, envelope: Envelope) -> Polynomials:
@@ -44,11 +44,11 @@ def _filled(system: System, envelope: Envelope, T: sp.Expr, D: sp.Expr) -> Polyn
     return A, B, C
 
 
-def derive_series(shape: RationalShape, system: System, envelope: Envelope, notebook: Notebook) -> None:
+def derive_series(shape: RationalShape, system: System, envelope: Envelope, definitions: Definitions) -> None:
     y, w = envelope.y, envelope.w
-    T, D, A, B, C = (sp.Function(notebook.symbol(name).name)(y) for name in "TDABC")
+    T, D, A, B, C = (sp.Function(definitions.symbol(name).name)(y) for name in "TDABC")
     sides = [side.xreplace({hidden_y: y}) for side in (shape.top / hidden_y, shape.bottom)]
-    notebook.steps.append(
+    definitions.steps.append(
         Step(
             "Singular points",
             _describe(shape, system.polarization) + " No standard equation of Bessel, Riemann or Heun has this pattern "
@@ -63,7 +63,7 @@ def derive_series(shape: RationalShape, system: System, envelope: Envelope, note
             residuals=_cleared(system.A)[1],
         )
     )
-    notebook.steps.append(_recurrence(polynomials(shape, system, envelope), (A, B, C), envelope, notebook))
+    definitions.steps.append(_recurrence(polynomials(shape, system, envelope), (A, B, C), envelope, definitions))
 
 
 def _describe(shape: RationalShape, polarization: str) -> str:
@@ -87,10 +87,10 @@ def _weight(m: sp.Expr, A_j: sp.Expr, B_j: sp.Expr, C_before: sp.Expr) -> sp.Exp
     return m * (m - 1) * A_j + m * B_j + C_before
 
 
-def _recurrence(parts: Polynomials, names: Polynomials, envelope: Envelope, notebook: Notebook) -> Step:
+def _recurrence(parts: Polynomials, names: Polynomials, envelope: Envelope, definitions: Definitions) -> Step:
     y = envelope.y
-    n, j = notebook.symbol("n"), notebook.symbol("j")
-    c = sp.IndexedBase(notebook.symbol("c"))
+    n, j = definitions.symbol("n"), definitions.symbol("j")
+    c = sp.IndexedBase(definitions.symbol("c"))
     A, B, C = (sp.IndexedBase(name.func.__name__) for name in names)
     weight = _weight(n - j, A[j], B[j], C[j - 1])
     equations = [equation(sp.Sum(weight * c[n - j], (j, 0, n)), sp.S.Zero)]
@@ -103,7 +103,7 @@ def _recurrence(parts: Polynomials, names: Polynomials, envelope: Envelope, note
             equations.append(equation(sp.Add(*(term * c[n - back] for back, term in enumerate(written))), sp.S.Zero))
             applied = parts[0] * n * (n - 1) + parts[1] * n + parts[2] * y
             residuals.append(
-                leftover(applied - sum(term.subs(n, n + back) * y**back for back, term in enumerate(written)))
+                residual(applied - sum(term.subs(n, n + back) * y**back for back, term in enumerate(written)))
             )
     return Step(
         "Forward wave",

@@ -13,7 +13,7 @@ from symoptics._exact.reduction.exponents import Analysis, at, y
 from symoptics._exact.reduction.forward_wave import ForwardWave
 from symoptics._exact.special.heun import HeunC, HeunG
 from symoptics._model import maxwell
-from symoptics._model.definitions import Notebook
+from symoptics._model.definitions import Definitions
 from symoptics._model.steps import Step, equation
 from symoptics._model.symbols import u
 
@@ -79,7 +79,7 @@ def _confluent_heun(local: _Local, name: Name) -> _Standard:
 _FORMS = {"whittaker": _kummer, "hypergeometric": _gauss, "heun": _heun, "confluent_heun": _confluent_heun}
 
 
-def reduce_to_standard(family: str, analysis: Analysis, envelope: Envelope, notebook: Notebook) -> ForwardWave:
+def reduce_to_standard(family: str, analysis: Analysis, envelope: Envelope, definitions: Definitions) -> ForwardWave:
     points = analysis.points
     scale = points[0].m if points else 2 * analysis.decay
     factor = sp.exp(-analysis.decay * y) * sp.Mul(*((1 - point.m * y) ** point.exponents[0] for point in points))
@@ -93,7 +93,7 @@ def reduce_to_standard(family: str, analysis: Analysis, envelope: Envelope, note
     def name(label: str, value: sp.Expr) -> sp.Expr:
         slot = sp.Dummy(label)
         values[slot] = value
-        analysis.shown[slot] = notebook.define(label, sp.Add(*map(analysis.show, _terms(value))))
+        analysis.shown[slot] = definitions.define(label, sp.Add(*map(analysis.show, _terms(value))))
         return slot
 
     standard = _FORMS[family](_local(analysis, growth, scale), name)
@@ -104,10 +104,10 @@ def reduce_to_standard(family: str, analysis: Analysis, envelope: Envelope, note
     def in_y(expression: sp.Expr) -> sp.Expr:
         return expression.xreplace(values).xreplace({z: scale * y})
 
-    zeta = notebook.symbol("zeta")
+    zeta = definitions.symbol("zeta")
     analysis.shown[z] = zeta
-    f = sp.Function(notebook.symbol("f").name)(zeta)
-    notebook.steps.append(
+    f = sp.Function(definitions.symbol("f").name)(zeta)
+    definitions.steps.append(
         Step(
             "Standard form",
             (
@@ -116,7 +116,7 @@ def reduce_to_standard(family: str, analysis: Analysis, envelope: Envelope, note
                 else "Scaling the variable and dividing out the behaviour at the singular points"
             )
             + f" leads to {standard.title}.",
-            (*notebook.new_definitions(), second_order(f, show(standard.P), show(standard.Q))),
+            (*definitions.not_yet_shown(), second_order(f, show(standard.P), show(standard.Q))),
             substitution=(equation(zeta, show(scale * y)), equation(envelope.w, show(factor) * f)),
             check="the substitution put into the envelope's equation, less the standard form",
             residuals=(
@@ -129,8 +129,8 @@ def reduce_to_standard(family: str, analysis: Analysis, envelope: Envelope, note
     w = show(factor * standard.solution.xreplace({z: scale * y}))
     U = envelope.carrier * w.xreplace({envelope.y: u**envelope.rate})
     weight, raised = standard.solution.diff(z).as_independent(z, as_Add=False)
-    psi = notebook.define("psi", show((raised / standard.solution).xreplace({z: scale})))
-    notebook.steps.append(
+    psi = definitions.define("psi", show((raised / standard.solution).xreplace({z: scale})))
+    definitions.steps.append(
         Step(
             "Forward wave",
             "The solution that is analytic at {0}, and 1 there, makes {1} tend to {2}: it is the forward wave. "
