@@ -191,7 +191,7 @@ def _define(expansion: Expansion, formulas: tuple[sp.Expr, ...], known: dict[sp.
         elif name not in known:
             known[name] = number(formula, known) if in_floating_point(formula) else Number(np.nan, np.inf)
     needs = {
-        name: np.atleast_1d(~(known[name].error <= _CANCELLED[digits]) | ~np.isfinite(known[name].value))
+        name: ~np.atleast_1d((known[name].error <= _CANCELLED[digits]) & np.isfinite(known[name].value))
         for name in chain
         if name in integrals
     }
