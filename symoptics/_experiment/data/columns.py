@@ -10,7 +10,9 @@ from symoptics._experiment.data.delimited_file import Sheet
 from symoptics._experiment.data.headings import MEASUREMENTS
 from symoptics._experiment.lab import units
 
-_KINDS = {"frequency": units.FREQUENCY, "fluence": units.FLUENCE, "sigma": units.CONDUCTIVITY}
+PS = 1e-12
+TIME = units.Kind("a time", "ps", {"s": lambda seconds: seconds})
+_KINDS = {"delay": TIME, "frequency": units.FREQUENCY, "fluence": units.FLUENCE, "sigma": units.CONDUCTIVITY}
 _NEPERS = {"db": np.log(10) / 20, "np": 1.0}
 """The logarithmic units of an amplitude."""
 _FORMS = (("_re", "_im"), ("_amplitude", "_phase"), ("",))
@@ -73,7 +75,11 @@ def quantities(sheet: Sheet, stems: list[str]) -> dict[str, NDArray[Any]]:
         for stem in places.keys() & MEASUREMENTS:
             if unit := sheet.headings[places[stem][0]].unit:
                 raise InputError(f"{sheet.source}: {stem} is in {quoted(unit)}, so the uncertainty needs a unit too")
-    return {stem: _combined(sheet, stem, {i: numbers[i] for i in found}) for stem, found in places.items()}
+    values = {stem: _combined(sheet, stem, {i: numbers[i] for i in found}) for stem, found in places.items()}
+    for i in wanted:
+        if sheet.headings[i].name in ("r_ratio_phase", "t_ratio_phase"):
+            values["phase"] = units.to_si("phase", (numbers[i].real, sheet.headings[i].unit), units.ANGLE)
+    return values
 
 
 def _combined(sheet: Sheet, stem: str, numbers: dict[int, NDArray[Any]]) -> NDArray[Any]:

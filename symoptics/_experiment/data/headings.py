@@ -16,7 +16,7 @@ _PARTS = {
 _PROBE = ("frequency", "freq", "wavelength", "wavenumber", "energy", "photon_energy")
 NAMES = {
     **dict.fromkeys(_PROBE, "frequency"),
-    **{name: name for name in ("fluence", "uncertainty", "n", "k", *_COMPLEX)},
+    **{name: name for name in ("fluence", "delay", "uncertainty", "n", "k", *_COMPLEX)},
     **{f"{stem}_{word}": f"{stem}_{part}" for stem in _COMPLEX for part, words in _PARTS.items() for word in words},
     **{f"{word}_{stem}": f"{stem}_{part}" for stem in _COMPLEX for part, words in _PARTS.items() for word in words},
 }

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from symoptics._base.errors import InputError, unknown
 from symoptics._base.warning import warn
-from symoptics._experiment.data.columns import has, measurement_in, quantities
+from symoptics._experiment.data.columns import PS, has, measurement_in, quantities
 from symoptics._experiment.data.delimited_file import Sheet, read_sheet, sheet_of_columns
 from symoptics._experiment.data.incidence import stated_geometry, warn_of_unused
 from symoptics._experiment.data.measurement import Measurement
@@ -71,14 +71,16 @@ def load(
         raise InputError("columns is for files: the keys of a mapping are its headings")
     sheet = read_sheet(source, columns) if from_file else sheet_of_columns(source)
     stem, medium = measurement_in(sheet, measured), _medium_columns(sheet, settings)
-    found = quantities(sheet, ["frequency", "fluence", "uncertainty", stem, *([medium] if medium else [])])
+    found = quantities(sheet, ["frequency", "fluence", "delay", "uncertainty", stem, *([medium] if medium else [])])
     stated = stated_geometry(sheet, settings, found["frequency"])
     warn_of_unused(sheet, {"fluence", "uncertainty"} - found.keys())
-    order, series = _arranged(found["frequency"], found.get("fluence", 0 * found["frequency"]))
+    order, series = _arranged(found["frequency"], [found[name] for name in ("fluence", "delay") if name in found])
     found = {name: values[order] for name, values in found.items()}
     # n and k are left alone: k is the positive extinction coefficient under both conventions.
     conjugated = {"physics": (), "engineering": (stem, "sigma", "eps"), "engineering-ratio": (stem,)}[time_convention]
     found |= {name: found[name].conj() for name in conjugated if name in found}
+    if "phase" in found and conjugated:
+        found["phase"] = -found["phase"]
     settings["frequency"] = np.where(found["frequency"] > 0, found["frequency"], np.nan)
     if medium:
         settings[medium] = found[medium]
@@ -103,6 +105,8 @@ def load(
         series,
         found.get("sigma"),
         stated["polarization"][0] if "polarization" in stated else None,
+        _tidy(found["delay"] / PS) if "delay" in found else None,
+        found.get("phase"),
     )
 
 
@@ -125,14 +129,15 @@ def _medium_columns(sheet: Sheet, settings: Settings) -> str | None:
     return "sigma" if "eps_background" in settings else present[0]
 
 
-def _arranged(frequency: NDArray[Any], fluence: NDArray[Any]) -> tuple[NDArray[Any], list[slice]]:
+def _arranged(frequency: NDArray[Any], levels: list[NDArray[Any]]) -> tuple[NDArray[Any], list[slice]]:
     """The order of the rows, and the spectra in that order. Repeated scans stay as they are in the file."""
-    order = np.lexsort((frequency, np.nan_to_num(fluence)))
-    if ((np.diff(frequency[order]) == 0) & (np.diff(fluence[order]) == 0)).any():
+    keys = np.array([frequency, *map(np.nan_to_num, levels)])
+    order = np.lexsort(keys)
+    if (np.diff(keys[:, order]) == 0).all(axis=0).any():
         order = np.arange(len(order))
-    steps = np.diff(frequency[order])
-    backwards = steps * np.sign(np.nansum(np.sign(steps))) < 0
-    starts = np.flatnonzero(backwards | (abs(np.diff(fluence[order])) > 0)) + 1
+    steps = np.diff(keys[:, order])
+    backwards = steps[0] * np.sign(np.nansum(np.sign(steps[0]))) < 0
+    starts = np.flatnonzero(backwards | steps[1:].any(axis=0)) + 1
     edges = [0, *starts.tolist(), len(order)]
     return order, [slice(*edges[i : i + 2]) for i in range(len(edges) - 1)]
 
