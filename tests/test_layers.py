@@ -14,8 +14,10 @@ import symoptics as so
 
 PACKAGE = Path(so.__file__).parent
 
-# Each stage imports only from those before it.
-STAGES = "_base _model _exact _limits _printing _numerics _export _experiment _api _paper _cli".split()  # noqa: SIM905
+# Each stage imports only from those before it. The limits check their integrals with `_numerics.formulas`.
+STAGES = (
+    "_base _model _exact _numerics.formulas _limits _printing _numerics _export _experiment _api _paper _cli".split()
+)  # noqa: SIM905, E501
 
 PUBLIC = "Derivation Form HeunC HeunG SymopticsError SymopticsWarning __version__ derive fit from_lab read_measurement"
 SHARED = "Sigma r t t_far definitions steps evaluate reference verify latex export"
@@ -47,7 +49,7 @@ def parsed(path):
 
 
 def test_every_folder_is_a_stage():
-    assert {path.parent.name for path in PACKAGE.glob("*/*.py")} == set(STAGES)
+    assert {path.parent.name for path in PACKAGE.glob("*/*.py")} == {stage.partition(".")[0] for stage in STAGES}
 
 
 @pytest.mark.parametrize("stage", STAGES)
@@ -56,7 +58,7 @@ def test_a_stage_imports_no_later_one(stage):
     allowed = tuple(f"symoptics.{name}." for name in STAGES[: STAGES.index(stage) + 1])
     upward = [
         f"{module_name(path)} imports {name}"
-        for path in (PACKAGE / stage).rglob("*.py*")
+        for path in PACKAGE.joinpath(*stage.split(".")).rglob("*.py*")
         if path.suffix in (".py", ".pyi")
         for name in imported(path, ast.walk(parsed(path)))
         if not f"{name}.".startswith(allowed)

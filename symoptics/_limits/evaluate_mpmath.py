@@ -11,9 +11,9 @@ import sympy as sp
 from symoptics._base.errors import ComputationError, InputError
 from symoptics._exact.mpmath_eval import model_values, number
 from symoptics._limits.expansion import Expansion
-from symoptics._limits.integrals.quadrature import integrate_precisely
 from symoptics._limits.parameter_checks import faults
 from symoptics._model.precision import guard_bits, settled
+from symoptics._numerics.formulas.quadrature import integrate_precisely
 
 Point = Mapping[str, Any]
 _FAILURES = (ArithmeticError, ValueError, mp.libmp.NoConvergence)

@@ -18,8 +18,6 @@ from symoptics._base.errors import ComputationError
 from symoptics._base.warning import lost_points, warn
 from symoptics._limits import evaluate_mpmath
 from symoptics._limits.expansion import DEPARTURE, STRONG_GAIN, Expansion
-from symoptics._limits.integrals.legendre_panels import Array
-from symoptics._limits.integrals.quadrature import FULL, ROUGH, Value, integrate
 from symoptics._limits.parameter_checks import faults
 from symoptics._limits.rounding_bounds import ROUNDING, Number, in_floating_point, number
 from symoptics._model.branches.lossy import Lossy
@@ -27,6 +25,8 @@ from symoptics._model.branches.numeric_root import wave_root
 from symoptics._model.coefficients import FIELDS, Coefficients
 from symoptics._model.inputs import as_array, broadcast_shape, complete, require_legal
 from symoptics._model.symbols import beta, eps, eta, eta1, kappa, n1
+from symoptics._numerics.formulas.legendre_panels import Array
+from symoptics._numerics.formulas.quadrature import FULL, ROUGH, Value, integrate
 
 _CHUNK = 32768
 _ACCURACY = 1e-11

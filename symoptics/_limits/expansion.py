@@ -7,13 +7,13 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from symoptics._limits.algebra.lambda_series import Order
-from symoptics._limits.integrals.iterated import IteratedIntegrals
 from symoptics._limits.regimes import Scaling, regime_name
 from symoptics._limits.surface_derivatives import surface_value
 from symoptics._model.maxwell import System, system
 from symoptics._model.profiles.profile import Profile
 from symoptics._model.steps import Step, equation
 from symoptics._model.symbols import MODEL, deps, eps, fresh, x
+from symoptics._numerics.formulas.iterated import IteratedIntegrals
 
 STRONG_GAIN = 0.1
 """−Im ε over |η·n|, for the local index n, past which an echo may outgrow the smoothness that suppresses it."""

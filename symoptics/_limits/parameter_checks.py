@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from symoptics._limits.integrals.iterated import IteratedIntegrals, Link, in_depth
-from symoptics._limits.integrals.quadrature import integrate
 from symoptics._limits.rounding_bounds import Number, number
 from symoptics._model.profiles.profile import Profile
 from symoptics._model.profiles.rational import y
 from symoptics._model.profiles.validation import NO_DECAY
+from symoptics._numerics.formulas.iterated import IteratedIntegrals, Link, in_depth
+from symoptics._numerics.formulas.quadrature import integrate
 
 POLE = "the shape has a pole or a branch point inside the medium"
 

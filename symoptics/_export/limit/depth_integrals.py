@@ -6,9 +6,9 @@ import mpmath as mp
 import sympy as sp
 
 from symoptics._export.limit.routines.quadrature_routines import NODES, ROUGH_NODES
-from symoptics._limits.integrals.iterated import IteratedIntegrals
 from symoptics._model.cancellation import well_conditioned
 from symoptics._model.symbols import x
+from symoptics._numerics.formulas.iterated import IteratedIntegrals
 from symoptics._numerics.kernel.from_sympy import Function, as_complex
 
 # A shape that is not rational may hide a narrow layer between nodes. The exact kernel's own series know how far to go.

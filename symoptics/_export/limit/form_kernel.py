@@ -15,9 +15,9 @@ from symoptics._export.limit.routines.special_routines import SINGULAR_FORM
 from symoptics._export.limit.tracked_formulas import ROUNDOFF, Formulas, Tracked
 from symoptics._export.subject import Subject
 from symoptics._limits.expansion import DEPARTURE, STRONG_GAIN, Expansion
-from symoptics._limits.integrals.iterated import IteratedIntegrals
 from symoptics._model.branches.lossy import Lossy
 from symoptics._model.symbols import MODEL, beta, deps, eps, eta, eta1, kappa, n1
+from symoptics._numerics.formulas.iterated import IteratedIntegrals
 from symoptics._numerics.kernel.build import ENTRY_POINTS, describe
 from symoptics._numerics.kernel.dead_code import Functions, specialise
 from symoptics._numerics.kernel.from_sympy import Function, as_complex, code, real

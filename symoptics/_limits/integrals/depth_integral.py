@@ -6,10 +6,10 @@ from typing import Any
 import mpmath as mp
 import sympy as sp
 
-from symoptics._limits.integrals.iterated import IteratedIntegrals, Link
-from symoptics._limits.integrals.quadrature import integrate_precisely
 from symoptics._model.branches.lossy import Lossy
 from symoptics._model.symbols import x
+from symoptics._numerics.formulas.iterated import IteratedIntegrals, Link
+from symoptics._numerics.formulas.quadrature import integrate_precisely
 
 
 class DepthIntegral(sp.Integral):

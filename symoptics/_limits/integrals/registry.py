@@ -13,14 +13,14 @@ from symoptics._limits.algebra.laurent import Polynomial, TooLarge
 from symoptics._limits.algebra.simplify import common_factor
 from symoptics._limits.expansion import Condition, Names
 from symoptics._limits.integrals.depth_integral import DepthIntegral
-from symoptics._limits.integrals.iterated import IteratedIntegrals, Link, in_depth
-from symoptics._limits.integrals.quadrature import integrate
 from symoptics._limits.integrals.rules_gaussian_power import NoClosedForm
 from symoptics._limits.integrals.rules_rational import Integrator
 from symoptics._model.branches.lossy import Lossy
 from symoptics._model.profiles.profile import Profile
 from symoptics._model.steps import Step, equation
 from symoptics._model.symbols import deps, eps, x
+from symoptics._numerics.formulas.iterated import IteratedIntegrals, Link, in_depth
+from symoptics._numerics.formulas.quadrature import integrate
 
 MAX_INTEGRALS = 400
 MAX_NESTED = 1000

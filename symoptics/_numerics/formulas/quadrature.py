@@ -11,12 +11,12 @@ import sympy as sp
 from sympy.functions.elementary.hyperbolic import HyperbolicFunction
 
 from symoptics._base.errors import ComputationError
-from symoptics._limits.integrals.contour import Detour, crossings, detours
-from symoptics._limits.integrals.iterated import IteratedIntegrals
-from symoptics._limits.integrals.legendre_panels import Array, Rule, Stepper, rule
 from symoptics._model.cancellation import well_conditioned
 from symoptics._model.profiles.validation import SEARCH_DEPTH
 from symoptics._model.symbols import eps, x
+from symoptics._numerics.formulas.contour import Detour, crossings, detours
+from symoptics._numerics.formulas.iterated import IteratedIntegrals
+from symoptics._numerics.formulas.legendre_panels import Array, Rule, Stepper, rule
 
 MAX_DIGITS = 100
 FULL, ROUGH = 13, 3

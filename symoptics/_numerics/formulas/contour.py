@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from symoptics._limits.integrals.legendre_panels import Array
+from symoptics._numerics.formulas.legendre_panels import Array
 
 _CELLS = 16
 _LOSSLESS = 1e-6

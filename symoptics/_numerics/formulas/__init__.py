@@ -1,0 +1,1 @@
+"""Numbers from SymPy formulas, on NumPy arrays and in mpmath. It knows no expansion, so `_limits` may use it."""
