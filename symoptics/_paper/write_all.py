@@ -7,12 +7,12 @@ from typing import TypeVar
 
 from matplotlib.figure import Figure
 
+from symoptics._base.delivery import deliver, require_room
 from symoptics._base.progress import counter
 from symoptics._base.warning import warn
 from symoptics._paper import audit_text, document, figure_4, figures_1_2
 from symoptics._paper.audit import claims
 from symoptics._paper.claims import Finding, judge
-from symoptics._paper.folder import deliver, prepare
 from symoptics._paper.table_1 import COLUMNS, Cell, recomputed
 from symoptics._printing import pdf, text
 from symoptics._printing.figures import rendered
@@ -35,7 +35,7 @@ def write_edition(folder: Path, force: bool) -> str:
     """Returns a summary. Nothing is replaced until all is computed."""
     typeset = shutil.which("pdflatex") is not None
     pictures = [f"{name}.{kind}" for name in FIGURES for kind in _FORMATS]
-    prepare(folder, [AUDIT, TABLE, SOURCE, *pictures, *[TYPESET] * typeset], force)
+    require_room(folder, [AUDIT, TABLE, SOURCE, *pictures, *[TYPESET] * typeset], force)
 
     findings = _each("checking equations", judge, claims())
     table = recomputed()

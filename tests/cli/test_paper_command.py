@@ -7,8 +7,8 @@ import shutil
 import pytest
 
 from symoptics import SymopticsError
+from symoptics._base.delivery import CHECKSUMS, deliver
 from symoptics._cli.main import run
-from symoptics._paper.folder import CHECKSUMS, deliver
 from symoptics._printing.pdf import compiled
 
 FIGURES = ("figure_1", "figure_2", "figure_4", "figure_4_nonlinear")
