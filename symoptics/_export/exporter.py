@@ -2,12 +2,12 @@
 
 import math
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from symoptics._base.delivery import deliver, require_room, sealed
 from symoptics._base.errors import VerificationError, unknown
-from symoptics._export.delivery import deliver, require_room, sealed
 from symoptics._export.header import header, origin, test_header
 from symoptics._export.languages.c import C
 from symoptics._export.languages.fortran import Fortran
@@ -15,7 +15,7 @@ from symoptics._export.languages.matlab import Matlab
 from symoptics._export.languages.python import Python
 from symoptics._export.languages.translator import Printer
 from symoptics._export.subject import Case, Subject
-from symoptics._export.toolchains import TOOLCHAINS, Run, run_self_test
+from symoptics._export.toolchains import TOOLCHAINS, Run, runs
 
 PRINTERS: dict[str, type[Printer]] = {printer.key: printer for printer in (Python, C, Fortran, Matlab)}
 
@@ -62,37 +62,50 @@ def export(
     cases = make_cases()
     test_name, test = printer.self_test(test_header(subject, printer, toolchain), cases)
     files = {file: sealed(text, printer.comment) for file, text in (files | {test_name: test}).items()}
-    run = run_self_test(toolchain, name, files)
-    if run is None:
-        errors = None
+    run, errors, failures = _first_to_pass(name, runs(toolchain, name, files), cases)
+    if run is None or errors is None:
         verdict = f"not run, since {toolchain.programs[0]} is not installed. Check it yourself with {test_name}."
     else:
-        errors = _judged(name, run, cases)
         tool = run.version + ", without Numba" * (printer.key == "python")
         verdict = f"verified against mpmath with {tool}: {len(cases)} cases, worst relative error {max(errors):.1e}."
+        verdict += "".join(f" It was tried first {failure}." for failure in failures)
     report = f"{name}: {subject.summary}, for {subject.polarization} polarization.\n{origin(subject, printer)}\n\n"
     report += f"Result: {verdict}\n\n{_account(run, cases, errors)}"
     files[report_name] = sealed(report.encode("ascii", "backslashreplace").decode(), "#")
-    deliver(folder, files, force)
+    deliver(folder, {file: text.encode() for file, text in files.items()}, force)
     return Export(name, tuple(folder / file for file in files), max(errors) if errors else None, verdict)
 
 
-def _judged(name: str, run: Run, cases: Sequence[Case]) -> list[float]:
-    """The error of each case. The self-test must have reported on all of them, and ended well."""
+def _first_to_pass(
+    name: str, attempts: Iterable[Run], cases: Sequence[Case]
+) -> tuple[Run | None, list[float] | None, list[str]]:
+    """The run, the error of each case, and what went wrong before it. There is no run if nothing is installed."""
+    failures = []
+    for run in attempts:
+        errors, fault = _judged(run, cases)
+        if fault is None:
+            return run, errors, failures
+        failures.append(f"with {run.version}, where {fault}")
+        if errors:  # wrong numbers are not put down to a broken tool
+            break
+    if failures:
+        raise VerificationError(f"{name} was not delivered. It was tried {'; and '.join(failures)}")
+    return None, None, []
+
+
+def _judged(run: Run, cases: Sequence[Case]) -> tuple[list[float], str | None]:
+    """The error of each case, and any fault. The self-test must have reported on all of them, and ended well."""
     lines = re.findall(r"^(ok|FAILED) +(\S+)  (.*?)\s*$", run.output, re.MULTILINE)
-    fault = run.fault
     if [label for _, _, label in lines] != [case.name for case in cases]:
-        fault = fault or "its self-test did not report on every case"
-    else:
-        errors = [float(error) for _, error, _ in lines]
-        failed = [(error, case) for error, case in zip(errors, cases, strict=True) if not error <= case.tolerance]
-        if failed:
-            error, case = max(failed, key=lambda pair: pair[0])
-            amount = f"is off by {error:.1e}, past {case.tolerance:.0e}" if error < 1e300 else "has no right result"
-            fault = f"{len(failed)} of {len(cases)} cases failed, and the worst, {case.name} ({_point(case)}), {amount}"
-        elif fault is None:
-            return errors
-    raise VerificationError(f"{name} was not delivered: with {run.version}, {fault}")
+        return [], run.fault or "its self-test did not report on every case"
+    errors = [float(error) for _, error, _ in lines]
+    failed = [(error, case) for error, case in zip(errors, cases, strict=True) if not error <= case.tolerance]
+    if not failed:
+        return errors, run.fault
+    error, case = max(failed, key=lambda pair: pair[0])
+    # Fortran reports a missing result as the largest double.
+    amount = f"is off by {error:.1e}, past {case.tolerance:.0e}" if error < 1e300 else "has no right result"
+    return errors, f"{len(failed)} of {len(cases)} cases failed, and the worst, {case.name} ({_point(case)}), {amount}"
 
 
 def _point(case: Case) -> str:

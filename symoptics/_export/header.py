@@ -77,7 +77,7 @@ Method
 
 
 def test_header(subject: Subject, printer: Printer, toolchain: Toolchain) -> str:
-    commands = "".join(f"  {command}\n" for command in toolchain.shown(printer.name))
+    commands = "".join(f"  {command}\n" for command in toolchain.example(printer.name))
     others = {"python": "With --numba it also checks the compiled code.\n", "matlab": "In MATLAB, type its name.\n"}
     return (
         f"Checks {printer.name} against values from mpmath, and prints the largest relative error of each case.\n\n"

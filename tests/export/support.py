@@ -7,7 +7,7 @@ from symoptics._export.toolchains import TOOLCHAINS
 
 def needs(language):
     toolchain = TOOLCHAINS[language]
-    return pytest.mark.skipif(toolchain.found() is None, reason=f"{toolchain.programs[0]} is not installed")
+    return pytest.mark.skipif(not toolchain.installed(), reason=f"{toolchain.programs[0]} is not installed")
 
 
 LANGUAGES = [pytest.param(language, marks=needs(language)) for language in TOOLCHAINS]

@@ -1,15 +1,18 @@
 import ast
+import os
 import shlex
+import shutil
 from dataclasses import replace
 
 import pytest
-from export.support import LANGUAGES, assert_clean, load
+from export.support import LANGUAGES, assert_clean, load, needs
 
 import symoptics as so
 from symoptics._cli.main import run
 from symoptics._export.cases import limiting_cases
 from symoptics._export.exporter import export
 from symoptics._export.limit.form_kernel import limiting_subject
+from symoptics._export.toolchains import TOOLCHAINS
 
 QUICK = ["export", "exponential", "--limit", "bulk"]
 
@@ -113,3 +116,31 @@ def test_text_stays_in_the_comments(language, tmp_path):
     if language == "python":
         assert '""" $name ${x}' in ast.get_docstring(ast.parse(done.files[0].read_text()))
         assert callable(load(done.files[0]))
+
+
+def fake(folder, name, script):
+    (folder / name).write_text(f"#!/bin/sh\n{script}\n")
+    (folder / name).chmod(0o755)
+    return str(folder / name)
+
+
+@needs("c")
+def test_the_compiler_in_cc_comes_first_and_may_add_exe_to_the_program(tmp_path, monkeypatch):
+    script = f'[ "$2" = --version ] && echo "own $1" && exit\n{shutil.which("cc")} "$@" && mv f_test f_test.exe'
+    monkeypatch.setenv("CC", f"'{fake(tmp_path, 'my cc', script)}' -O0")
+    assert "verified against mpmath with own -O0:" in str(form().export("c", tmp_path, name="f"))
+
+
+@pytest.mark.parametrize("language", [pytest.param(language, marks=needs(language)) for language in ("c", "fortran")])
+def test_a_broken_compiler_gives_way_to_the_next_and_is_reported(language, tmp_path, monkeypatch):
+    monkeypatch.setenv(TOOLCHAINS[language].variable, fake(tmp_path, "old", "echo 'error: no licence' >&2; exit 1"))
+    done = form().export(language, tmp_path)
+    assert done.verified
+    assert "no licence" in str(done) and "no licence" in done.files[-1].read_text()
+
+
+@needs("matlab")
+def test_matlab_is_used_where_it_is_installed(tmp_path, monkeypatch):
+    fake(tmp_path, "matlab", '[ "$1" = -batch ] && exec octave-cli --quiet --norc --no-history --eval "$2"')
+    monkeypatch.setenv("PATH", str(tmp_path), prepend=os.pathsep)
+    assert "with MATLAB:" in str(form().export("matlab", tmp_path))
