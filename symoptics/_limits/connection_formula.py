@@ -7,9 +7,10 @@ import sympy as sp
 from symoptics._exact.solution import Solution
 from symoptics._limits.algebra.lambda_series import Irregular, Order, expand_fully
 from symoptics._limits.algebra.simplify import factored
-from symoptics._limits.expansion import Condition, Expansion, Names
+from symoptics._limits.expansion import Condition, Expansion
 from symoptics._limits.riccati import NoExpansion, Scaled, much
 from symoptics._model.branches.wave_root import WaveRoot
+from symoptics._model.definitions import Definitions
 from symoptics._model.steps import Step, equation
 from symoptics._model.symbols import eta, kappa, u
 
@@ -105,7 +106,7 @@ def _large_argument(scaled: Scaled, solution: Solution) -> tuple[sp.hyper, sp.Ex
 
 
 def _series_at_infinity(
-    names: Names, first: sp.Expr, second: sp.Expr, c: sp.Expr, letter: str, count: int
+    names: Definitions, first: sp.Expr, second: sp.Expr, c: sp.Expr, letter: str, count: int
 ) -> list[sp.Expr]:
     """The coefficients of ₂F₁(first, first − c + 1; first − second + 1; −1/z) in powers of 1/z."""
     coefficients = [sp.S.One]
@@ -123,7 +124,7 @@ def _step(
     waves: list[list[sp.Expr]],
 ) -> Step:
     (a, b, c), z = parameters, scaled.names.symbol("z")
-    definitions = {definition.lhs: definition.rhs for definition in scaled.names.definitions}
+    definitions = scaled.names
 
     def wave(first: sp.Expr, second: sp.Expr) -> sp.Expr:
         return weight(first, second) * z**-first * sp.hyper((first, first - c + 1), (first - second + 1,), -1 / z)

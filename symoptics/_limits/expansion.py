@@ -4,22 +4,25 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import sympy as sp
-from sympy.core.function import AppliedUndef
 
 from symoptics._limits.algebra.lambda_series import Order
 from symoptics._limits.regimes import Scaling, regime_name
 from symoptics._limits.surface_derivatives import surface_value
+from symoptics._model.definitions import needed, unfolded
 from symoptics._model.maxwell import System, system
 from symoptics._model.profiles.profile import Profile
-from symoptics._model.steps import Step, equation
-from symoptics._model.symbols import MODEL, deps, eps, fresh, x
+from symoptics._model.steps import Step, equation, rules
+from symoptics._model.symbols import deps, eps
 from symoptics._numerics.formulas.iterated import IteratedIntegrals
 
 STRONG_GAIN = 0.1
 """−Im ε over |η·n|, for the local index n, past which an echo may outgrow the smoothness that suppresses it."""
 
 DEPARTURE = sp.Dummy("phi")
-"""Phi − Y₂ at the surface: the sum of the terms."""
+"""Phi at the surface less its value with no pump, which is Y₂ for a half-space: the sum of the terms."""
+
+POWER_CHANGES = {"reflectance_change": "dr_over_r", "transmittance_change": "dt_over_t"}
+"""Each measured change of power, and the change of amplitude that gives it."""
 
 
 @dataclass(frozen=True, repr=False)
@@ -36,6 +39,16 @@ class Condition:
 
 
 @dataclass(frozen=True)
+class Unpumped:
+    """The sample with no pump, in the named quantities of an expansion."""
+
+    Phi: sp.Expr
+    t_far: sp.Expr
+    denominator: sp.Expr | None = None
+    """What divides the terms to give Sigma, if Y₁ + Phi was expanded along with them."""
+
+
+@dataclass(frozen=True)
 class Expansion:
     """Sigma = (sum of `terms`)/`denominator`, in named quantities that `definitions` give and `unfold` puts back."""
 
@@ -43,9 +56,9 @@ class Expansion:
     polarization: str
     scaling: Scaling
     terms: tuple[sp.Expr, ...]
-    """The kept orders of Phi − Y₂, in ascending order."""
+    """The kept orders of `DEPARTURE`, in ascending order."""
     omitted: tuple[sp.Expr, ...]
-    """The next two orders, or as many of them as exist. They estimate the error."""
+    """The next two orders, or as many of them as exist. `verify` holds the actual error against them."""
     orders: tuple[Order, ...]
     """The power of λ in each of `terms` and `omitted`."""
     named: tuple[sp.Eq, ...]
@@ -53,13 +66,17 @@ class Expansion:
     conditions: tuple[Condition, ...]
     steps: tuple[Step, ...]
     surface_U: sp.Expr | None = None
-    """The surface value of the wave that tends to exp(iκηx), if the form reaches that far."""
+    """U at the surface, pumped over unpumped, for one and the same wave at the far side; if the form reaches so far."""
     iterated: IteratedIntegrals | None = None
     """The named depth integrals as a triangular system. Unlike their closed forms, it has no removable singularity."""
     stable_first: sp.Expr | None = None
     """The first term without a subtraction, where it has one."""
     local: bool = False
     """Whether it sees only the surface. Gain can then return a wave from depth, which the omitted orders miss."""
+    unpumped: Unpumped | None = None
+    """For a film. A half-space has Y₂ and Fresnel's transmission."""
+    parent: "Expansion | None" = None
+    """The form of which this one is a limit."""
 
     @property
     def regime(self) -> str:
@@ -70,8 +87,13 @@ class Expansion:
         return system(self.polarization)
 
     @property
+    def unpumped_Phi(self) -> sp.Expr:
+        return self.system.Y2 if self.unpumped is None else self.unpumped.Phi
+
+    @property
     def denominator(self) -> sp.Expr:
-        return self.system.Y1 + self.system.Y2
+        expanded = None if self.unpumped is None else self.unpumped.denominator
+        return self.system.Y1 + self.unpumped_Phi if expanded is None else expanded
 
     @property
     def Sigma(self) -> sp.Expr:
@@ -90,15 +112,38 @@ class Expansion:
     @cached_property
     def from_departure(self) -> dict[str, sp.Expr]:
         """Sigma, Phi, r, t and, where there is one, t_far, in terms of `DEPARTURE`: Eqs. (29) to (35)."""
-        Phi = self.system.Y2 + DEPARTURE
+        Phi = self.Phi(DEPARTURE / self.denominator)
         found = {"Sigma": DEPARTURE / self.denominator, "Phi": Phi}
         found |= {"r": self.system.r(Phi), "t": self.system.t(Phi, self.surface_eps)}
-        return found if self.surface_U is None else found | {"t_far": self.system.t_far(Phi, self.surface_U)}
+        return found if self.surface_U is None else found | {"t_far": self.t_far(Phi)}
+
+    def Phi(self, Sigma: sp.Expr) -> sp.Expr:
+        return self.unpumped_Phi + (self.system.Y1 + self.unpumped_Phi) * Sigma
+
+    def t_far(self, Phi: sp.Expr) -> sp.Expr:
+        if self.unpumped is None:
+            return self.system.t_far(Phi, self.surface_U)
+        return self.unpumped.t_far * (self.system.Y1 + self.unpumped_Phi) / ((self.system.Y1 + Phi) * self.surface_U)
 
     @cached_property
     def results(self) -> dict[str, sp.Expr]:
         """The same, with the terms written out."""
         return {name: form.xreplace({DEPARTURE: sp.Add(*self.terms)}) for name, form in self.from_departure.items()}
+
+    @cached_property
+    def changes(self) -> dict[str, sp.Expr]:
+        """dr_over_r and, where there is a t_far, dt_over_t: pumped over unpumped, less 1."""
+        return self.changes_for(sp.Add(*self.terms))
+
+    def changes_for(self, departure: sp.Expr) -> dict[str, sp.Expr]:
+        """Each as one fraction. For a thin sheet the second is Tinkham's −Z₀σΛ/(n₁ + n̄ + Z₀σΛ)."""
+        Y1, pumped = self.system.Y1, self.denominator + departure
+        found = {"dr_over_r": sp.Mul(-2, Y1, departure, 1 / (Y1 - self.unpumped_Phi), 1 / pumped)}
+        if self.surface_U == 1:
+            found["dt_over_t"] = sp.Mul(-1, departure, 1 / pumped)
+        elif self.surface_U is not None:
+            found["dt_over_t"] = self.denominator / (pumped * self.surface_U) - 1
+        return found
 
     @cached_property
     def surface_eps(self) -> sp.Expr:
@@ -110,12 +155,7 @@ class Expansion:
         return self.needed_by(*self.results.values(), *(condition.relation for condition in self.conditions))
 
     def needed_by(self, *expressions: sp.Basic) -> tuple[sp.Eq, ...]:
-        wanted, found = set().union(*map(_names, expressions)), []
-        for definition in reversed(self.named):
-            if _names(definition.lhs) - {x} <= wanted:
-                found.append(definition)
-                wanted |= _names(definition.rhs)
-        return tuple(reversed(found))
+        return tuple(equation(*pair) for pair in needed(rules(*self.named), *expressions).items())
 
     def chain(self, *expressions: sp.Basic) -> dict[sp.Symbol, sp.Expr]:
         """The named numbers that these need, in order of computation. Functions of depth are left to `iterated`."""
@@ -131,43 +171,17 @@ class Expansion:
 
     def unfold(self, expression: sp.Basic) -> sp.Basic:
         """The expression in the model's symbols alone."""
-        values: dict[sp.Basic, sp.Expr] = {}
+        return unfolded(expression, rules(*self.named))
 
-        def written_out(folded: sp.Basic) -> sp.Basic:
-            if isinstance(folded, sp.Rel | sp.Abs | sp.im | sp.re):
-                return folded.func(*map(written_out, folded.args), evaluate=False)
-            calls = [call for call in folded.atoms(AppliedUndef) if call.func(x) in values]
-            return folded.xreplace(values | {call: values[call.func(x)].xreplace({x: call.args[0]}) for call in calls})
-
-        for definition in self.needed_by(expression):
-            values[definition.lhs] = written_out(definition.rhs)
-        return written_out(expression)
+    def unfolded(self, name: str) -> sp.Expr | None:
+        """One of `results`, `changes` or `POWER_CHANGES` in the model's symbols; None if the form does not give it."""
+        if name in POWER_CHANGES:
+            change = self.unfolded(POWER_CHANGES[name])
+            return None if change is None else power_change(change)
+        folded = (self.results | self.changes).get(name)
+        return None if folded is None else self.unfold(folded)
 
 
-class Names:
-    """The named quantities of one expansion, collected as they arise."""
-
-    def __init__(self, profile: Profile) -> None:
-        self._parameters = profile.parameters
-        self._taken = [*profile.parameters, *MODEL]
-        self.definitions: list[sp.Eq] = []
-
-    def symbol(self, name: str) -> sp.Symbol:
-        self._taken.append(fresh(name, self._taken))
-        return self._taken[-1]
-
-    def variable(self, name: str) -> sp.Symbol:
-        """A bound variable, which may be used again."""
-        return fresh(name, self._parameters)
-
-    def function(self, name: str) -> sp.Expr:
-        return sp.Function(self.symbol(name).name)(x)
-
-    def define(self, left: sp.Expr | str, value: sp.Expr) -> sp.Expr:
-        left = self.symbol(left) if isinstance(left, str) else left
-        self.definitions.append(equation(left, value))
-        return left
-
-
-def _names(expression: sp.Basic) -> set[sp.Basic]:
-    return expression.atoms(sp.Symbol) | {call.func for call in expression.atoms(AppliedUndef)}
+def power_change(change: sp.Expr) -> sp.Expr:
+    """|1 + change|² − 1, without the subtraction."""
+    return 2 * sp.re(change, evaluate=False) + sp.Abs(change, evaluate=False) ** 2

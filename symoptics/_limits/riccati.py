@@ -1,7 +1,15 @@
-"""The Riccati equation under a scaling: what every method of expansion starts from."""
+"""The Riccati equation under a scaling: what every method of expansion starts from.
+
+Maxwell's system U′ = iκAV, V′ = iκBU gives one equation for the admittance Φ = V/U,
+
+    Φ′ = iκ(B − AΦ²),    with A = 1, B = ε − β² for s, and A = ε, B = 1 − β²/ε for p,
+
+and Φ → Y₂ at depth (Lopez, Sahota and Dodge, arXiv:2410.21496, Eqs. 19-36, for the system and the coefficients).
+"""
 
 import math
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
@@ -9,17 +17,19 @@ from typing import Any
 import sympy as sp
 
 from symoptics._base.errors import InputError
+from symoptics._limits.algebra.generic_point import generic_residual
 from symoptics._limits.algebra.lambda_series import Irregular, Order, Series, expand_fully
 from symoptics._limits.algebra.laurent import Polynomial, TooLarge
 from symoptics._limits.algebra.simplify import common_factor, factored, shortest
-from symoptics._limits.expansion import Condition, Expansion, Names
+from symoptics._limits.expansion import DEPARTURE, Condition, Expansion
 from symoptics._limits.regimes import Scaling, regime_name
 from symoptics._model import maxwell
 from symoptics._model.branches.root_near import RootNear
+from symoptics._model.definitions import Definitions
 from symoptics._model.maxwell import local_eps, system
 from symoptics._model.profiles.profile import Profile
 from symoptics._model.steps import Step, equation
-from symoptics._model.symbols import ROOTS, beta, deps, eps, eta, kappa, x
+from symoptics._model.symbols import ROOTS, beta, deps, eps, eta, fresh, kappa, x
 
 K = sp.Dummy("K")
 """iκ, which is the only way that either enters."""
@@ -39,10 +49,10 @@ class Scaled:
 
     def __init__(self, profile: Profile, polarization: str, scaling: Scaling) -> None:
         self.profile, self.scaling, self.system = profile, scaling, system(polarization)
-        self.names = Names(profile)
-        given = {sp.Symbol(name): power for name, power in scaling}
-        self.shape_values = {name: Series.term(name, given[name]) for name in profile.parameters if name in given}
-        self.order = {name: given.get(name, Fraction(0)) for name in (kappa, eps, deps)}
+        self.names = Definitions(profile.parameters)
+        given = dict(scaling)
+        self.shape_values = {p: Series.term(p, given[p.name]) for p in profile.parameters if p.name in given}
+        self.order = {symbol: given.get(symbol.name, Fraction(0)) for symbol in (kappa, eps, deps)}
         self.order |= {K: self.order[kappa], eta: min(self.order[eps], Fraction(0)) / 2}
         self.values = {name: Series.term(name, order) for name, order in self.order.items()}
         self.nu = self.names.define("nu", 2 * sp.I * kappa * eta)
@@ -86,39 +96,29 @@ class Scaled:
             yield found
 
     def expansion(
-        self, parts: dict[Order, sp.Expr], terms: int, conditions: list[Condition], steps: list[Step], **extra: Any
+        self,
+        parts: dict[Order, sp.Expr],
+        terms: int,
+        conditions: list[Condition],
+        steps: list[Step],
+        solved: sp.Expr | None = None,
+        **extra: Any,
     ) -> Expansion:
+        """`solved` is the sum of the kept orders as the method found them, before they were `written` as `parts`."""
         written = tuple(parts.values())
-        Sigma, r, unexcited = (self.names.symbol(name) for name in ("Sigma", "r", "rbar"))
-        Y1, Y2 = self.system.Y1, self.system.Y2
-        reflected = (unexcited - Sigma) / (1 + Sigma)
-        result = Step(
-            "Limiting form",
-            "The orders that are kept give {0}. The reflection amplitude follows from it with no further "
-            "approximation, and so does the transmitted field.",
-            (
-                equation(unexcited, self.system.r(Y2)),
-                equation(r, reflected),
-                equation(Sigma, sp.Add(*written[:terms]) / (Y1 + Y2)),
-            ),
-            inline=(equation(Sigma, (self.Phi.subs(x, 0) - Y2) / (Y1 + Y2)),),
-            check="the reflection amplitude less that of the boundary conditions",
-            residuals=(
-                sp.cancel(reflected.subs(unexcited, self.system.r(Y2)) - self.system.r(Y2 + (Y1 + Y2) * Sigma)),
-            ),
-        )
-        return Expansion(
+        form = Expansion(
             self.profile,
             self.system.polarization,
             self.scaling,
             written[:terms],
             written[terms:],
             tuple(parts),
-            tuple(self.names.definitions),
+            self.names.equations,
             (*conditions, *self._parameter_conditions()),
-            (*self.profile.origin, self.system.steps[0], self._riccati(), self._scaling(), *steps, result),
+            (*self.profile.origin, self.system.steps[0], self._riccati(), self.scaling_step(), *steps),
             **extra,
         )
+        return with_result(form, sp.Add(*form.terms) if solved is None else solved)
 
     def _parameter_conditions(self) -> Iterator[Condition]:
         for name, value in self.shape_values.items():
@@ -145,10 +145,10 @@ class Scaled:
                 *(equation(*pair) for pair in ROOTS.items()),
             ),
             check="Maxwell's equations put into the derivative of the ratio",
-            residuals=(sp.expand(ratio.diff(x).xreplace(laws) - slope.xreplace({self.Phi: ratio})),),
+            residuals_of=lambda shown: [sp.expand((shown.lhs - shown.rhs).subs(self.Phi, ratio).doit().xreplace(laws))],
         )
 
-    def _scaling(self) -> Step:
+    def scaling_step(self) -> Step:
         pairs = ((sp.Symbol(name), sp.Rational(power)) for name, power in self.scaling)
         return Step(
             "Scaling",
@@ -157,6 +157,41 @@ class Scaled:
             tuple(equation(name, sp.Function("O")(self.small**power)) for name, power in pairs),
             inline=(self.small,),
         )
+
+
+def with_result(form: Expansion, solved: sp.Expr) -> Expansion:
+    """The form with its last step, which must display coefficients that follow from the departure `solved`."""
+    names = {name: fresh(name, form.profile.parameters) for name in form.results}
+    system, Phi = form.system, names["Phi"]
+    shown = {
+        "Sigma": form.Sigma,
+        "Phi": form.Phi(names["Sigma"]),
+        "r": system.r(Phi),
+        "t": system.t(Phi, form.surface_eps),
+    }
+    if form.surface_U is not None:
+        shown["t_far"] = form.t_far(Phi)
+
+    def residuals(*displayed: sp.Eq) -> Iterator[sp.Expr]:
+        known: dict[sp.Expr, sp.Expr] = {}
+        for name, line in zip(shown, displayed, strict=True):
+            known[line.lhs] = line.rhs.xreplace(known)
+            yield generic_residual(known[names[name]] - form.from_departure[name].xreplace({DEPARTURE: solved}))
+        # U and V are continuous across the surface.
+        yield generic_residual(system.Y1 * (1 - known[names["r"]]) - known[Phi] * (1 + known[names["r"]]))
+
+    result = Step(
+        "Limiting form",
+        "The orders that are kept give {0}. The reflection amplitude follows from it with no further "
+        "approximation, and so does the transmitted field.",
+        tuple(equation(names[name], value) for name, value in shown.items()),
+        inline=(
+            equation(names["Sigma"], (sp.Function(Phi.name)(0) - form.unpumped_Phi) / (system.Y1 + form.unpumped_Phi)),
+        ),
+        check="each result less the orders that were solved for, and the continuity of the fields, at a generic point",
+        residuals_of=residuals,
+    )
+    return replace(form, steps=(*form.steps, result))
 
 
 def much(left: sp.Expr, sign: str, right: sp.Expr | int, phrase: str) -> Condition:

@@ -9,7 +9,6 @@ import sympy as sp
 from symoptics._limits.expansion import Expansion
 from symoptics._limits.regimes import REGIMES
 from symoptics._model.steps import Step, equation
-from symoptics._model.symbols import fresh
 from symoptics._printing.article import Article, Block, Display, Heading, Items, Paragraph, checks, step_blocks
 from symoptics._printing.formula.term_order import Chain, Much, Series
 from symoptics._printing.report import Report, label, title
@@ -18,20 +17,14 @@ _MAX_WRITTEN = 28  # operations in a series whose closed integrals are written i
 
 
 def report(form: Expansion) -> Report:
-    profile, system, terms = form.profile, form.system, _with_closed_forms(form)
-    names = {name: fresh(name, profile.parameters) for name in form.results}
-    Phi = names["Phi"]
-    results = {
-        "Sigma": _series(terms) / form.denominator,
-        "Phi": system.Y2 + form.denominator * names["Sigma"],
-        "r": system.r(Phi),
-        "t": system.t(Phi, form.surface_eps),
-    }
-    if form.surface_U is not None:
-        results["t_far"] = system.t_far(Phi, form.surface_U)
-
+    profile, terms = form.profile, _with_closed_forms(form)
     *steps, last = form.steps
-    steps.append(replace(last, equations=tuple(equation(names[name], value) for name, value in results.items())))
+    names = {name: line.lhs for name, line in zip(form.results, last.equations, strict=True)}
+    results = {name: line.rhs for name, line in zip(form.results, last.equations, strict=True)}
+    results["Sigma"], Phi = _series(terms) / form.denominator, names["Phi"]
+    # Only the layout differs from what was checked: the orders stand in turn, with short integrals written in.
+    laid_out = tuple(equation(names[name], value) for name, value in results.items())
+    steps.append(replace(last, equations=laid_out, residuals_of=None))
     numbers = "The method {0} of the form measures its order of convergence to the exact solution."
     blocks = (*_derivation(form, steps), Heading("Verification"), *checks(steps), Paragraph(numbers, ("verify",)))
     heading = title(_subject(form), profile, form.polarization)
@@ -42,7 +35,7 @@ def report(form: Expansion) -> Report:
     # Alone, a coefficient rests on no other.
     quantities = {
         name: equation(
-            names[name], _in_series(Phi if name == "Phi" else value, Phi, [system.Y2 + terms[0], *terms[1:]])
+            names[name], _in_series(Phi if name == "Phi" else value, Phi, [form.unpumped_Phi + terms[0], *terms[1:]])
         )
         for name, value in results.items()
     }

@@ -3,16 +3,14 @@
 SymPy's own rings need their generators in advance and no negative powers; an expansion finds its atoms on the way.
 """
 
-import zlib
 from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
-from functools import lru_cache
 from typing import Any
 
-import mpmath as mp
 import sympy as sp
 
 from symoptics._base.errors import InputError
+from symoptics._limits.algebra.generic_point import cancels
 
 MAX_MONOMIALS = 2500
 _MAX_PAIRS = 100_000
@@ -128,17 +126,10 @@ class Polynomial:
         )
 
     def vanishes(self) -> bool:
-        """Whether it is zero through a relation between its atoms: it then cancels to 40 digits at a generic point."""
+        """Whether it is zero through a relation between its atoms: it then cancels at a generic point."""
         if len(self.terms) < 2:
             return not self.terms
-        with mp.workdps(60):
-            parts = [
-                mp.fprod(_generic_value(base) ** count for base, count in monomial)
-                * value.numerator
-                / value.denominator
-                for monomial, value in self.terms.items()
-            ]
-            return bool(abs(mp.fsum(parts)) <= mp.fsum(parts, absolute=True) * mp.mpf(10) ** -40)
+        return cancels(self.terms.items())
 
 
 def _product(first: Monomial, second: Monomial) -> Monomial:
@@ -150,13 +141,6 @@ def _product(first: Monomial, second: Monomial) -> Monomial:
         if not powers[base]:
             del powers[base]
     return frozenset(powers.items())
-
-
-@lru_cache(maxsize=4096)
-def _generic_value(atom: sp.Expr) -> Any:
-    point = {symbol: sp.Float(0.3 + zlib.crc32(symbol.name.encode()) / 2**33, 80) for symbol in atom.free_symbols}
-    value = atom.xreplace(point).evalf(60)
-    return value._to_mpmath(200) if value.is_finite and value != 0 else mp.nan
 
 
 ONE = Polynomial.of(1)

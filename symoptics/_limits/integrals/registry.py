@@ -11,11 +11,12 @@ import sympy as sp
 from symoptics._limits.algebra.lambda_series import Irregular
 from symoptics._limits.algebra.laurent import Polynomial, TooLarge
 from symoptics._limits.algebra.simplify import common_factor
-from symoptics._limits.expansion import Condition, Names
+from symoptics._limits.expansion import Condition
 from symoptics._limits.integrals.depth_integral import DepthIntegral
 from symoptics._limits.integrals.rules_gaussian_power import NoClosedForm
 from symoptics._limits.integrals.rules_rational import Integrator
 from symoptics._model.branches.lossy import Lossy
+from symoptics._model.definitions import Definitions
 from symoptics._model.profiles.profile import Profile
 from symoptics._model.steps import Step, equation
 from symoptics._model.symbols import deps, eps, x
@@ -30,7 +31,7 @@ _TRIALS = {eps: 1.3 + 0.7j, deps: 0.4 + 0.9j}
 
 
 class Integrals:
-    def __init__(self, profile: Profile, names: Names) -> None:
+    def __init__(self, profile: Profile, names: Definitions) -> None:
         self._profile, self._names = profile, names
         self._counts: dict[str, int] = {}
         rate = None if profile.rational is None else profile.rational.rate
@@ -120,11 +121,10 @@ class Integrals:
         atoms = [atom for atom in atoms if self._closed_surface(atom) is not None]
         if not atoms:
             return []
-        definitions = {definition.lhs: definition.rhs for definition in self._names.definitions}
         equations = []
         for atom in atoms:
             name = self._surfaces[atom]
-            equations += [equation(name, self._unevaluated(atom, sp.S.Zero, False)), equation(name, definitions[name])]
+            equations += [equation(name, self._unevaluated(atom, sp.S.Zero, False)), equation(name, self._names[name])]
         return [
             Step(
                 "Depth integrals",
