@@ -13,6 +13,7 @@ from symoptics._limits import evaluate_numpy
 from symoptics._limits.regimes import REGIMES
 from symoptics._model.branches.numeric_root import wave_root
 from symoptics._model.inputs import as_array, complete
+from symoptics._printing.figures import drawing
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -60,8 +61,6 @@ class Validity:
 
         It varies kappa and |deps|. The other inputs, and the phase of deps, are those of the middle point.
         """
-        from symoptics._printing.validity_map import draw_validity
-
         tolerance = read_tolerance(tolerance)
         usable = np.flatnonzero(self._solved & (self._nu > 0) & (self._xi > 0))
         if not usable.size:
@@ -75,7 +74,10 @@ class Validity:
         point["deps"] = point["deps"] * (xi[:, None] / self._xi.flat[middle] / stretch) ** 2
         errors = self._compared(point, self._derivation._evaluator.quietly(point).Sigma)
         title = f"{self._derivation.name}, {self._derivation.polarization} polarization"
-        return draw_validity(nu, xi, errors, tolerance, marks, title)
+        with drawing():
+            from symoptics._printing.validity_map import draw_validity
+
+            return draw_validity(nu, xi, errors, tolerance, marks, title)
 
     def __repr__(self) -> str:
         return self._text(None)

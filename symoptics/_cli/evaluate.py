@@ -8,6 +8,7 @@ import click
 from symoptics._base.errors import InputError, VerificationError
 from symoptics._cli.lab_options import check_destinations, laboratory_options, plot_option, sweep
 from symoptics._cli.options import ModelOptions, chosen_format, deliver, model_options, output_options
+from symoptics._printing.figures import drawing, save
 
 FORMATS = ("text", "csv", "json", "latex")
 
@@ -49,10 +50,10 @@ def command(
     else:
         text, agrees = render(table, points, format_name), True
     if plot is not None:
-        from symoptics._experiment.plots.coefficient_sweep import draw_coefficients
-        from symoptics._printing.figures import save
+        with drawing():
+            from symoptics._experiment.plots.coefficient_sweep import draw_coefficients
 
-        save(draw_coefficients(table, points), plot)
+            save(draw_coefficients(table, points), plot)
     deliver(text, output)
     if not agrees:
         raise VerificationError("the compiled evaluator and mpmath differ by more than the estimated error allows")

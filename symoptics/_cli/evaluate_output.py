@@ -16,6 +16,7 @@ from symoptics._model.coefficients import Coefficients
 from symoptics._printing.tables import Column, Table, readable
 
 _SHOWN = ("r", "t", "t_far", "Sigma")
+_CHANGES = ("dr_over_r", "dt_over_t", "reflectance_change", "transmittance_change")
 _DIGITS = 25
 
 
@@ -24,6 +25,7 @@ def coefficient_table(derivation: Derivation, sweep: Sweep, result: Coefficients
         raise ComputationError("none of the points could be computed")
     unpumped = derivation._evaluator.quietly(sweep.inputs | {"deps": 0j})
     with np.errstate(all="ignore"):
+        result._dt_over_t = np.divide(result.t_far, unpumped.t_far) - 1
         change = sweep.inputs["deps"] * sweep.surface.factor
         columns = [
             Column("frequency", sweep.frequency / THZ, "THz"),
@@ -34,6 +36,7 @@ def coefficient_table(derivation: Derivation, sweep: Sweep, result: Coefficients
             Column("t_ratio", np.divide(result.t_far, unpumped.t_far)),
             Column("eps", sweep.inputs["eps"]),
             Column("delta_sigma", conductivity(change, sweep.frequency) / S_PER_CM, "S/cm"),
+            *(Column(name, getattr(result, name)) for name in _CHANGES),
         ]
     count = math.prod(sweep.shape)
     columns = [Column(column.name, np.broadcast_to(column.values, count), column.unit) for column in columns]

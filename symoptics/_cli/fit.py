@@ -7,6 +7,7 @@ import click
 
 from symoptics._cli import lab_options as lab
 from symoptics._cli.options import ModelOptions, chosen_format, deliver, model_options, output_options
+from symoptics._printing.figures import drawing, save
 
 FORMATS = ("text", "csv", "json", "latex")
 
@@ -39,7 +40,7 @@ def command(
     lab.check_destinations(output, plot, file, options["material"])
     format_name = chosen_format(format_name, output, FORMATS)
     held = {name: text for name in ("F_sat", "F_TPA") if (text := options.pop(name)) is not None}
-    from symoptics._api.fitting import fit_series
+    from symoptics._experiment.fit.fluence_series import fit_series
     from symoptics._experiment.fit.summary import render_fit
     from symoptics._experiment.lab.sweep import recorded
 
@@ -48,12 +49,12 @@ def command(
     derivation = model.derive(profile, polarization=polarization)
     typed = lab.assigned(assignments)
     parameters = lab.single_values(typed, derivation._profile)
-    result = fit_series(derivation, measurement, held, parameters, lab.flag)
+    result = fit_series(derivation._forward, measurement, held, parameters, lab.flag)
     record = lab.model_record(derivation) | recorded(typed) | {f"held_{name}": text for name, text in held.items()}
     text = render_fit(result, record | measurement._record, format_name)
     if plot is not None:
-        from symoptics._experiment.plots.fluence_fit import draw_fit
-        from symoptics._printing.figures import save
+        with drawing():
+            from symoptics._experiment.plots.fluence_fit import draw_fit
 
-        save(draw_fit(derivation.name, measurement, result), plot)
+            save(draw_fit(derivation.name, measurement, result), plot)
     deliver(text, output)

@@ -8,6 +8,7 @@ import click
 from symoptics._base.errors import InputError
 from symoptics._cli import lab_options as lab
 from symoptics._cli.options import ModelOptions, chosen_format, deliver, model_options, output_options
+from symoptics._printing.figures import drawing, save
 
 FORMATS = ("text", "csv", "json", "latex")
 
@@ -42,8 +43,8 @@ def command(
     lab.check_destinations(output, plot, file, options["material"])
     format_name = chosen_format(format_name, output, FORMATS)
     scales = {name: text for name in ("F_sat", "F_TPA") if (text := options.pop(name)) is not None}
-    from symoptics._api.compare_profiles import compare, make_models, render_comparison
-    from symoptics._api.fluence_ratios import pump_fluence
+    from symoptics._experiment.inversion.compare_profiles import compare, make_models, render_comparison
+    from symoptics._experiment.inversion.fluence_ratios import pump_fluence
     from symoptics._model.profiles.profile import NAMES
 
     if F is not None and not scales:
@@ -52,17 +53,17 @@ def command(
     polarization = lab.polarization_for(measurement, model.polarization)
     # Built-in profiles may stand beside a response law, which --absorption is then meant for.
     laws = [name for name in profiles if name not in NAMES] or profiles
-    derivations = [
-        model.derive(name, polarization=polarization, absorption=model.absorption if name in laws else None)
+    forwards = [
+        model.derive(name, polarization=polarization, absorption=model.absorption if name in laws else None)._forward
         for name in profiles
     ]
     fluence = pump_fluence(measurement, F, lab.flag)
-    comparison = compare(measurement, make_models(derivations, lab.assigned(assignments), scales, fluence, lab.flag))
+    comparison = compare(measurement, make_models(forwards, lab.assigned(assignments), scales, fluence, lab.flag))
     record = {"polarization": polarization, "absorption": model.absorption, "F": F}
     text = render_comparison(comparison, {name: value for name, value in record.items() if value}, format_name)
     if plot is not None:
-        from symoptics._experiment.plots.photoconductivity import draw_inversion
-        from symoptics._printing.figures import save
+        with drawing():
+            from symoptics._experiment.plots.photoconductivity import draw_inversion
 
-        save(draw_inversion(comparison), plot)
+            save(draw_inversion(comparison), plot)
     deliver(text, output)

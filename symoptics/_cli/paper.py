@@ -4,6 +4,8 @@ from pathlib import Path
 
 import click
 
+from symoptics._printing.figures import drawing
+
 
 @click.command("paper")
 @click.option("-o", "--output", required=True, metavar="DIR", type=click.Path(path_type=Path), help="Write here.")
@@ -14,6 +16,7 @@ def command(output: Path, force: bool) -> None:
     For Lopez, Sahota and Dodge, arXiv:2410.21496, this writes an audit of the equations, Table I, the figures, and a
     LaTeX document that adds the derivations and new limiting forms. It takes about a minute.
     """
-    from symoptics._paper.write_all import write_edition
+    with drawing():
+        from symoptics._paper.write_all import write_edition
 
-    click.echo(write_edition(output, force))
+        click.echo(write_edition(output, force))

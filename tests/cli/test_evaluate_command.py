@@ -1,7 +1,9 @@
 import csv
 import json
+import os
 import shutil
 import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -66,6 +68,34 @@ def test_ranges_and_lists_give_every_combination(evaluate):
     inputs = so.from_lab(preset="K3C60", frequency="1.5 THz", delta_sigma="-2+3j S/cm")
     assert float(rows[4]["Sigma_im"]) == pytest.approx(so.derive("saturable").evaluate(**inputs, f_sat=4).Sigma.imag)
     assert "f_sat = -0.5" in Path("out.svg").read_text()
+
+
+def test_ranges_of_two_lengths_give_a_grid(evaluate):
+    out = evaluate(*K3C60, "--frequency", "1:2:3 THz", "--angle", "0, 30 deg", "--format", "json")[0]
+    columns = json.loads(out)["columns"]
+    assert (columns["frequency (THz)"], columns["angle (deg)"]) == ([1, 1.5, 2] * 2, [0] * 3 + [30] * 3)
+    inputs = so.from_lab(preset="K3C60", frequency="1.5 THz", angle="30 deg")
+    assert complex_column(columns, "r")[4] == pytest.approx(so.derive("saturable").evaluate(**inputs, f_sat=5).r)
+
+
+def test_the_measured_changes_follow_the_released_columns(evaluate):
+    columns = json.loads(evaluate(*K3C60, "--polarization", "p", "--angle", "30 deg", "--format", "json")[0])["columns"]
+    assert list(columns)[-7:-5] == ["delta_sigma_im (S/cm)", "dr_over_r_re"]
+    for letter, power in (("r", "reflectance_change"), ("t", "transmittance_change")):
+        (ratio,) = complex_column(columns, f"{letter}_ratio")
+        assert complex_column(columns, f"d{letter}_over_{letter}") == pytest.approx([ratio - 1], rel=1e-12)
+        assert columns[power] == pytest.approx([abs(ratio) ** 2 - 1], rel=1e-12)
+
+
+def test_settings_of_matplotlib_neither_break_a_plot_nor_change(tmp_path):
+    (tmp_path / "matplotlibrc").write_text("text.usetex: True")
+    code = (
+        "import os, sys; from symoptics._cli.main import run; assert run(sys.argv[1:]) == 0; import matplotlib; "
+        "assert matplotlib.rcParams['text.usetex'] and os.environ['MPLBACKEND'] == 'not_installed'"
+    )
+    words = [sys.executable, "-c", code, "evaluate", *K3C60, "--plot", "r.png"]
+    subprocess.run(words, cwd=tmp_path, env=os.environ | {"MPLBACKEND": "not_installed"}, check=True)
+    assert (tmp_path / "r.png").read_bytes().startswith(b"\x89PNG")
 
 
 def test_a_bad_point_of_a_list_spares_the_others(evaluate):

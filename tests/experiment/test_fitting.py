@@ -121,7 +121,7 @@ def test_rows_without_a_value_are_left_out_and_keep_their_places():
     columns["r_ratio"][[0, 3, 6, 9, 12, 13]] = np.nan
     with pytest.warns(so.SymopticsWarning, match="6 of 15 rows"):
         result = fit("saturable", columns)
-    assert result.ratio == pytest.approx(columns["r_ratio"], nan_ok=True)
+    np.testing.assert_allclose(result.ratio, columns["r_ratio"], 1e-6)
     assert np.isnan(result.chi_F).tolist() == [True, False, False]
 
 

@@ -61,7 +61,7 @@ def test_a_response_law_of_the_user_has_its_own_gain():
 
 def test_a_saturating_drude_rate_gives_the_drude_permittivity_at_every_depth():
     inputs = so.from_lab(
-        **PROBE, eps_background=11.7, plasma_frequency="10 THz", gamma="2 1/ps", gamma_sat="3 THz",
+        **PROBE, eps_background=11.7, plasma_frequency="10 THz", gamma="2 rad/ps", gamma_sat="3 THz",
         F_gamma="1 mJ/cm^2", F="2 mJ/cm^2",
     )  # fmt: skip
     shape = so.derive("saturable").shape

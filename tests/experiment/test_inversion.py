@@ -89,12 +89,12 @@ def test_a_missing_or_wild_point_is_flagged_and_spares_the_others():
     r[4] = deps[4] = np.nan
     texts, found = flags(r=r, **SPECTRUM)
     assert {i: text for i, text in enumerate(texts) if text} == {4: "no_data", 12: "jump"}
-    assert found == pytest.approx(deps, nan_ok=True)
+    np.testing.assert_allclose(found, deps, 1e-6)
 
 
 def test_the_other_flags():
     assert flags(r=so.derive("exponential").evaluate(**POINT, deps=-200j).r, **POINT) == ("gain", pytest.approx(-200j))
-    assert flags(t_far=0, **POINT) == ("not_converged", pytest.approx(np.nan, nan_ok=True))
+    np.testing.assert_equal(flags(t_far=0, **POINT), ("not_converged", np.nan))
     assert "ill_conditioned" in flags(r=-0.99, uncertainty=0.01, **POINT)[0]
 
 

@@ -1,4 +1,5 @@
 import math
+from fractions import Fraction
 
 import numpy as np
 import pint
@@ -6,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from symoptics import SymopticsError
+from symoptics import SymopticsError, SymopticsWarning
 from symoptics._experiment.lab import units
 from symoptics._experiment.lab.units import (
     ANGLE,
@@ -49,7 +50,6 @@ def test_every_way_to_give_a_conductivity(text):
         ("1 MJ/cm^2", FLUENCE, 1e10),
         ("1 (S/cm)/(mJ/cm^2)", SUSCEPTIBILITY, 10),
         ("1 THz", RATE, 1e12),
-        ("1 1/ps", RATE, 1e12 / (2 * math.pi)),
         ("1:2:3 THz", FREQUENCY, [1e12, 1.5e12, 2e12]),
         ("1, 10", NUMBER, [1, 10]),
         ("1,3,10", NUMBER, [1, 3, 10]),
@@ -110,6 +110,29 @@ def test_quantities_of_a_foreign_registry_even_with_a_context():
         assert to_si("probe", value, FREQUENCY) == pytest.approx(expected, rel=1e-14)
     with pytest.raises(SymopticsError, match="must be a length"):
         to_si("depth", 1 * registry.THz, LENGTH)
+
+
+def test_no_setting_of_a_registry_changes_a_result():
+    registry = pint.UnitRegistry(system="imperial", non_int_type=Fraction)
+    registry.define("fringe = 316 nm")
+    shrunk = pint.Context("shrunk")
+    shrunk.redefine("inch = 0.5 cm")
+    registry.add_context(shrunk)
+    registry.enable_contexts("shrunk", "spectroscopy", "boltzmann")
+    assert to_si("depth", 2 * registry.inch, LENGTH) == pytest.approx(0.0508, rel=1e-14)
+    assert to_si("depth", 2 * registry.fringe, LENGTH) == pytest.approx(632e-9, rel=1e-14)
+    assert to_si("probe", 300 * registry.um, FREQUENCY) == pytest.approx(units.LIGHT_SPEED / 300e-6, rel=1e-14)
+    with pytest.raises(SymopticsError, match="must be a frequency"):
+        to_si("probe", 300 * registry.K, FREQUENCY)
+
+
+@pytest.mark.parametrize(
+    ("kind", "hertz", "taken"), [(RATE, 1e12 / (2 * math.pi), "angular"), (FREQUENCY, 1e12, "cyclic")]
+)
+def test_a_bare_inverse_time_says_how_it_was_taken(kind, hertz, taken):
+    for value in ("1 1/ps", "1e12 s^-1", 1 / units._registry().ps):
+        with pytest.warns(SymopticsWarning, match=f"is taken as {taken}"):
+            assert to_si("value", value, kind) == pytest.approx(hertz, rel=1e-14)
 
 
 @pytest.mark.parametrize(

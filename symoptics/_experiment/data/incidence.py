@@ -18,6 +18,7 @@ _POLARIZATIONS = {"s": "s", "te": "s", "p": "p", "tm": "p"}
 _ROUNDING = 1e-4
 # What `symoptics evaluate` writes beside the measurement. A pump depth that varies is missing: it does matter.
 _WRITTEN = {"r", "t", "t_far", "error", "probe", "given_eps", "given_delta_sigma"}
+_WRITTEN |= {"reflectance_change", "transmittance_change"}
 _WRITTEN |= {name.lower() for name in KINDS} - {"pump_depth"}
 
 

@@ -1,4 +1,4 @@
-"""`fit`: the characteristic fluences and the photosusceptibility, from a fluence series."""
+"""The characteristic fluences and the photosusceptibility, from a fluence series."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
@@ -8,8 +8,6 @@ import numpy as np
 import sympy as sp
 from scipy.special import chdtrc
 
-from symoptics._api.derivation import Derivation, derive
-from symoptics._api.fluence_ratios import fluence_ratios
 from symoptics._base.errors import InputError
 from symoptics._base.warning import warn
 from symoptics._experiment.data.measurement import Measurement
@@ -17,6 +15,8 @@ from symoptics._experiment.fit.minimize import search
 from symoptics._experiment.fit.shared_frequencies import near_miss, shared_frequencies
 from symoptics._experiment.fit.standard_errors import VAGUE, standard_errors
 from symoptics._experiment.fit.variable_projection import Problem
+from symoptics._experiment.inversion.fluence_ratios import fluence_ratios
+from symoptics._experiment.inversion.forward_model import Forward
 from symoptics._experiment.inversion.inversion import require_measurement
 from symoptics._experiment.inversion.newton_path import Array
 from symoptics._experiment.inversion.time_convention import warn_if_conjugated
@@ -59,39 +59,25 @@ class Fit:
     """The fitted ratio for each row of the measurement; NaN for a row that was left out."""
 
 
-def fit(
-    profile: Derivation | str, measurement: Measurement, /, *, F_sat: Any = None, F_TPA: Any = None, **parameters: Any
-) -> Fit:
-    """Fit F_sat and F_TPA, as far as the profile has them, and a complex χ_F at each frequency.
-
-    `profile` is a derivation, or a name for the polarization that the file states, and otherwise for s.
-    `measurement` comes from `read_measurement`, and has a fluence column.
-    Giving `F_sat` or `F_TPA`, as in "2 mJ/cm^2", holds it fixed. Other shape parameters must be given.
-    """
-    stated = measurement._polarization if isinstance(measurement, Measurement) else None
-    derivation = profile if isinstance(profile, Derivation) else derive(profile, polarization=stated or "s")
-    return fit_series(derivation, measurement, {"F_sat": F_sat, "F_TPA": F_TPA}, parameters)
-
-
 def fit_series(
-    derivation: Derivation,
+    forward: Forward,
     measurement: Measurement,
     held: Mapping[str, Any],
     parameters: Mapping[str, Any],
     spell: Callable[[str], str] = str,
 ) -> Fit:
-    forward = derivation._forward
+    profile = forward.profile
     require_measurement(forward, measurement, parameters)
     if measurement.fluence is None:
         raise InputError("a fit needs a fluence series, with a column such as 'fluence (mJ/cm^2)'")
     for scale, ratio in SCALES.items():
         if ratio in parameters:
             raise InputError(f"{ratio} changes with the fluence; to hold it, give {spell(scale)}")
-    fixed = {**parameters, **fluence_ratios(derivation, measurement.fluence, held, spell)}
-    free = {scale: ratio for scale, ratio in SCALES.items() if ratio in derivation.parameters and ratio not in fixed}
-    require_gain(forward.profile)
+    fixed = {**parameters, **fluence_ratios(profile, measurement.fluence, held, spell)}
+    free = {scale: ratio for scale, ratio in SCALES.items() if ratio in profile.parameter_names and ratio not in fixed}
+    require_gain(profile)
     # A law such as 1 − exp(−f_sat·E) is 0/0 with none of the effect, so it is kept a little way from there.
-    at_zero = derivation.shape.xreplace({s: sp.S.Zero for s in forward.profile.parameters if s.name in free.values()})
+    at_zero = profile.shape.xreplace({s: sp.S.Zero for s in profile.parameters if s.name in free.values()})
     least = 1e-5 if at_zero.has(sp.nan, sp.zoo) else 0.0
     given = {**measurement.inputs, **fixed, **dict.fromkeys(free.values(), least)}
     shape, inputs = forward.flattened(given, {"ratio": measurement.ratio})

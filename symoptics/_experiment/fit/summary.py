@@ -5,7 +5,7 @@ from dataclasses import asdict
 
 import numpy as np
 
-from symoptics._api.fitting import Estimate, Fit
+from symoptics._experiment.fit.fluence_series import Estimate, Fit
 from symoptics._experiment.lab.excitation import SCALES
 from symoptics._printing.tables import Column, Table
 

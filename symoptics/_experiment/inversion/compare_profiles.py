@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from symoptics._api.derivation import Derivation
-from symoptics._api.fluence_ratios import fluence_ratios
 from symoptics._base.errors import InputError, unknown
 from symoptics._base.warning import warn
 from symoptics._experiment.data.measurement import Measurement
+from symoptics._experiment.inversion.fluence_ratios import fluence_ratios
+from symoptics._experiment.inversion.forward_model import Forward
 from symoptics._experiment.inversion.inversion import Inversion, flag_summary, invert_measurement
 from symoptics._experiment.inversion.newton_path import Array
 from symoptics._experiment.inversion.time_convention import warn_if_conjugated
@@ -29,7 +29,7 @@ MAX_MODELS = 10
 @dataclass(frozen=True)
 class Model:
     label: str
-    derivation: Derivation
+    forward: Forward
     parameters: dict[str, Any]
 
 
@@ -51,14 +51,14 @@ class Comparison:
 
 
 def make_models(
-    derivations: Sequence[Derivation],
+    forwards: Sequence[Forward],
     assigned: Mapping[str, str],
     scales: Mapping[str, str],
     fluence: Any,
     spell: Callable[[str], str],
 ) -> list[Model]:
     """Each profile with every combination of the values typed for the parameters that it has."""
-    known = {name for derivation in derivations for name in derivation.parameters}
+    known = {name for forward in forwards for name in forward.profile.parameter_names}
     if strangers := assigned.keys() - known:
         raise unknown("shape parameter", min(strangers), sorted(known))
     for scale in scales:
@@ -72,34 +72,34 @@ def make_models(
         SCALES[s]: (s, text) for s, text in scales.items()
     }
     counts = {name: np.size(split(*typed[name])[0]) for name in typed}
-    for derivation in derivations:
-        require_parameters(derivation._profile, typed)
-    count = sum(math.prod(counts[name] for name in derivation.parameters) for derivation in derivations)
+    for forward in forwards:
+        require_parameters(forward.profile, typed)
+    count = sum(math.prod(counts[name] for name in forward.profile.parameter_names) for forward in forwards)
     if count > MAX_MODELS:
         raise InputError(f"the profiles and their parameters make {count} models; the limit is {MAX_MODELS}")
 
-    def options(derivation: Derivation, name: str) -> Iterator[tuple[str, Any]]:
+    def options(forward: Forward, name: str) -> Iterator[tuple[str, Any]]:
         key, text = typed[name]
         numbers, unit = split(key, text)
         for number in np.ravel(numbers).tolist():
             if key == name:
                 value = checked(name, (number, unit))
             else:
-                value = fluence_ratios(derivation, fluence, {key: (number, unit)}, spell)[name]
+                value = fluence_ratios(forward.profile, fluence, {key: (number, unit)}, spell)[name]
             yield f"{key} = {readable(number, 15)} {unit}".strip(), value
 
     models = []
-    for derivation in derivations:
-        for chosen in itertools.product(*(options(derivation, name) for name in derivation.parameters)):
-            label = ", ".join([derivation.name, *(text for text, _ in chosen)])
-            values = {name: value for name, (_, value) in zip(derivation.parameters, chosen, strict=True)}
-            models.append(Model(label, derivation, values))
+    for forward in forwards:
+        for chosen in itertools.product(*(options(forward, name) for name in forward.profile.parameter_names)):
+            label = ", ".join([forward.profile.name, *(text for text, _ in chosen)])
+            values = {name: value for name, (_, value) in zip(forward.profile.parameter_names, chosen, strict=True)}
+            models.append(Model(label, forward, values))
     return models
 
 
 def compare(measurement: Measurement, models: Sequence[Model]) -> Comparison:
-    inversions = [invert_measurement(model.derivation._forward, measurement, model.parameters) for model in models]
-    warn_if_conjugated(models[0].derivation._forward, measurement, models[0].parameters)
+    inversions = [invert_measurement(model.forward, measurement, model.parameters) for model in models]
+    warn_if_conjugated(models[0].forward, measurement, models[0].parameters)
     buried = {model.label: found._note for model, found in zip(models, inversions, strict=True) if found._note}
     warn_if_buried("; and ".join(dict.fromkeys(buried.values())), f"delta_sigma of {'; '.join(buried)}")
     for model, inversion in zip(models, inversions, strict=True):

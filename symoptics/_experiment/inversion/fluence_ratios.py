@@ -3,22 +3,22 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from symoptics._api.derivation import Derivation
 from symoptics._base.errors import InputError, quoted
 from symoptics._experiment.data.measurement import Measurement
 from symoptics._experiment.lab.excitation import SCALES
 from symoptics._experiment.lab.settings import Settings, single
 from symoptics._experiment.lab.units import MJ_PER_CM2
+from symoptics._model.profiles.profile import Profile
 
 
 def fluence_ratios(
-    derivation: Derivation, fluence: Any, scales: Mapping[str, Any], spell: Callable[[str], str]
+    profile: Profile, fluence: Any, scales: Mapping[str, Any], spell: Callable[[str], str]
 ) -> dict[str, Any]:
     """f_sat and f_tpa for fluences in mJ/cm², from those of F_sat and F_TPA that are given."""
     ratios = {}
     for scale, value in Settings(scales, spell).items():
-        if SCALES[scale] not in derivation.parameters:
-            name = quoted(derivation.name)
+        if SCALES[scale] not in profile.parameter_names:
+            name = quoted(profile.name)
             raise InputError(f"{spell(scale)} sets {SCALES[scale]}, which the profile {name} does not have")
         ratios[SCALES[scale]] = fluence * MJ_PER_CM2 / single(spell(scale), value)
     return ratios

@@ -9,7 +9,7 @@ from symoptics._base.errors import InputError, quoted
 from symoptics._base.warning import warn
 from symoptics._experiment.lab import units
 from symoptics._experiment.lab.presets import preset_settings
-from symoptics._model.inputs import broadcast_shape
+from symoptics._experiment.lab.stack import SIDES, is_material, layers
 
 Rule = tuple[str, Callable[[Any], Any]]
 _FINITE: Rule = ("finite", np.isfinite)
@@ -28,6 +28,8 @@ KINDS = {
     "eps": (units.NUMBER, _FINITE),
     "sigma": (units.CONDUCTIVITY, _FINITE),
     "eps_background": (units.NUMBER, _FINITE),
+    "thickness": (units.LENGTH, _POSITIVE),
+    "substrate": (units.NUMBER, _FINITE),
     "delta_sigma": (units.CONDUCTIVITY, _FINITE),
     "delta_eps": (units.NUMBER, _FINITE),
     "chi_F": (units.SUSCEPTIBILITY, _FINITE),
@@ -60,15 +62,22 @@ def with_preset(given: Mapping[str, Any]) -> dict[str, Any]:
 
 
 class Settings(dict[str, Any]):
-    """Checked values in SI, by the keywords of `from_lab`. `spell` gives a keyword as the user would type it."""
+    """Checked values in SI, by the keywords of `from_lab`. `spell` gives a keyword as the user would type it.
+
+    The keys of KINDS hold numbers. "material" and "substrate_material" hold paths, and "above" and "below" hold lists
+    of (thickness, index or path).
+    """
 
     def __init__(self, given: Mapping[str, Any], spell: Callable[[str], str] = str) -> None:
         self.spell = spell
         given = with_preset(given)
-        values = {name: checked(spell(name), given[name], *KINDS[name]) for name in KINDS if name in given}
-        if values:
-            broadcast_shape({spell(name): value for name, value in values.items()})
-        super().__init__(values | ({"material": given["material"]} if "material" in given else {}))
+        if is_material(spell("substrate"), given.get("substrate")):
+            given["substrate_material"] = given.pop("substrate")
+        super().__init__({name: checked(spell(name), given[name], *KINDS[name]) for name in KINDS if name in given})
+        self.update({name: given[name] for name in ("material", "substrate_material") if name in given})
+        for side in SIDES:
+            if found := layers(spell(side), given.get(side, [])):
+                self[side] = [_checked_layer(spell(side), *layer) for layer in found]
 
     def require(self, *names: str, reason: str = "") -> None:
         if missing := [self.spell(name) for name in names if name not in self]:
@@ -93,6 +102,12 @@ def checked(name: str, given: Any, kind: units.Kind = units.NUMBER, rule: Rule =
         warn(f"{name} must be {wording}: {count} of {value.size} values are now NaN")
     value = np.where(illegal, np.nan, value)
     return value if np.nan_to_num(value.imag).any() else value.real
+
+
+def _checked_layer(name: str, thickness: Any, medium: Any) -> tuple[Any, Any]:
+    of_thickness, of_index = f"the thickness of a layer in {name}", f"the index of a layer in {name}"
+    thickness = single(of_thickness, checked(of_thickness, thickness, *KINDS["thickness"]))
+    return thickness, medium if is_material(name, medium) else single(of_index, checked(of_index, medium))
 
 
 def single(name: str, value: Any) -> Any:

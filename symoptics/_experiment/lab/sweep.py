@@ -11,6 +11,7 @@ from symoptics._base.errors import InputError
 from symoptics._experiment.lab.excitation import SCALES
 from symoptics._experiment.lab.parse_quantity import MAX_POINTS, split
 from symoptics._experiment.lab.settings import KINDS, Settings, with_preset
+from symoptics._experiment.lab.stack import stack_record
 from symoptics._experiment.lab.surface_conductivity import Surface
 from symoptics._experiment.lab.to_dimensionless import experiment, shape_values
 from symoptics._model.profiles.profile import Profile
@@ -59,6 +60,7 @@ def make_sweep(
         raise InputError(f"missing the excitation: give one of {choices}")
     require_parameters(profile, inputs)
     record = {name: str(typed[name]) for name in ("preset", *KINDS, "material") if name in typed}
+    record |= stack_record(typed)
     record |= {"delta_sigma_meaning": surface.note} if surface.note else {}
     return Sweep(inputs, settings["frequency"], tuple(axes), sizes, record | recorded(parameters), surface)
 

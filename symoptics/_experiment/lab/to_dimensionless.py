@@ -1,5 +1,6 @@
 """Checked laboratory settings as the dimensionless inputs of the engine."""
 
+import os
 from collections.abc import Mapping
 from typing import Any
 
@@ -8,7 +9,8 @@ import numpy as np
 from symoptics._base.errors import InputError, quoted, unknown
 from symoptics._base.warning import warn
 from symoptics._experiment.lab.excitation import drude_conductivity, excitation
-from symoptics._experiment.lab.settings import DRUDE, WHOLE_MEDIA, Settings, checked
+from symoptics._experiment.lab.settings import DRUDE, KINDS, WHOLE_MEDIA, Settings, checked
+from symoptics._experiment.lab.stack import SIDES
 from symoptics._experiment.lab.surface_conductivity import Surface, surface, warn_if_buried
 from symoptics._experiment.lab.units import LIGHT_SPEED, permittivity
 from symoptics._model.inputs import MEDIUM, broadcast_shape
@@ -35,18 +37,54 @@ def experiment(
 
 def engine_inputs(settings: Settings, profile: Profile | None, parameters: Mapping[str, Any]) -> dict[str, Any]:
     """With `deps` as for a shape that is 1 at the surface."""
-    settings.require("frequency", "pump_depth")
+    settings.require("frequency")
     shape = shape_values(parameters, None if profile is None else profile.parameter_names)
-    broadcast_shape({name: value for name, value in (settings | shape).items() if name != "material"})
-    incident = settings.get("n1", 1.0)
+    broadcast_shape({settings.spell(name): value for name, value in settings.items() if name in KINDS} | shape)
+    incident, length = settings.get("n1", 1.0), unit_length(settings)
     inputs = {
-        "kappa": 2 * np.pi * settings["frequency"] * settings["pump_depth"] / LIGHT_SPEED,
+        "kappa": 2 * np.pi * settings["frequency"] * length / LIGHT_SPEED,
         "eps": _equilibrium(settings),
         "n1": incident,
         "beta": incident * np.sin(settings.get("angle", 0.0)),
         **excitation(settings, profile, shape),
     }
-    return {name: _plain(value) for name, value in inputs.items()}
+    stack = _stack(settings, length)
+    for name in stack.keys() & shape.keys():
+        raise InputError(f"{name} is both a shape parameter and a part of the sample; rename the parameter")
+    return {name: _plain(value) for name, value in inputs.items()} | stack
+
+
+def unit_length(settings: Settings) -> Any:
+    """Λ in metres. For a film whose shape does not decay over a pump depth, any length serves."""
+    if "thickness" not in settings:
+        settings.require("pump_depth")
+    return settings.get("pump_depth", settings.get("thickness"))
+
+
+def _stack(settings: Settings, length: Any) -> dict[str, Any]:
+    """`thickness`, `eps_sub`, `above` and `below`, as far as the sample has them."""
+    frequency, stack = settings["frequency"], {}
+    substrate = settings.get("substrate_material", settings.get("substrate"))
+    if "thickness" in settings:
+        stack["thickness"] = _plain(settings["thickness"] / length)
+        stack["eps_sub"] = _plain(_medium(1.0 if substrate is None else substrate, frequency))
+    elif substrate is not None or "below" in settings:
+        behind, thickness = map(settings.spell, ("below" if substrate is None else "substrate", "thickness"))
+        raise InputError(f"{behind} lies behind a film, but this sample is a half-space: give the film's {thickness}")
+    for side in SIDES:
+        if side in settings:
+            stack[side] = [(_plain(_medium(medium, frequency)), _plain(d / length)) for d, medium in settings[side]]
+    return stack
+
+
+def _medium(given: Any, frequency: Any) -> Any:
+    """The permittivity, from a refractive index or a material file."""
+    if isinstance(given, str | os.PathLike):
+        from symoptics._experiment.lab.material import material_permittivity
+
+        return material_permittivity(given, frequency)
+    with np.errstate(all="ignore"):
+        return (given + 0j) ** 2
 
 
 def _plain(value: Any) -> Any:
@@ -66,8 +104,7 @@ def _equilibrium(settings: Settings) -> Any:
     settings.one_of(*WHOLE_MEDIA, "sigma")
     source = settings.one_of(*WHOLE_MEDIA, "eps_background")
     if source == "index":
-        with np.errstate(all="ignore"):
-            return (settings["index"] + 0j) ** 2
+        return _medium(settings["index"], settings["frequency"])
     if source == "eps":
         return settings["eps"] + 0j
     if source == "material":

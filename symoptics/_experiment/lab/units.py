@@ -4,12 +4,13 @@ import math
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache, lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from symoptics._base.errors import InputError, quoted
+from symoptics._base.warning import warn
 from symoptics._experiment.lab.parse_quantity import split, unit_powers
 from symoptics._model.inputs import as_array
 
@@ -68,7 +69,7 @@ def _registry() -> Any:
     return pint.UnitRegistry()
 
 
-def _readings(text: str) -> Iterator[Any]:
+def _spellings(text: str) -> Iterator[Any]:
     """One of the unit as it is spelled, then one of it whatever its letter case."""
     import pint
 
@@ -83,7 +84,33 @@ def _readings(text: str) -> Iterator[Any]:
             continue
 
 
-def _conversion(one: Any, kind: Kind) -> Conversion | None:
+def _adopted(quantity: Any) -> Any:
+    """One of a user's Pint unit, in the package's registry: the contexts and settings of theirs then have no say."""
+    registry = _registry()
+    size, powers = 1.0, []
+    for name, power in quantity.unit_items():
+        factor, parts = 1.0, [(name, 1)]
+        if name not in registry:  # a unit that the user defined
+            unit = type(quantity)(1, name).to_root_units()
+            factor, parts = float(unit.magnitude), list(unit.unit_items())
+            if type(quantity)(0, name).to_root_units().magnitude or any(part not in registry for part, _ in parts):
+                return None
+        size *= factor ** float(power)
+        powers += [registry.Unit(part) ** float(times * power) for part, times in parts]
+    return registry.Quantity(size, math.prod(powers, start=registry.dimensionless))
+
+
+class _Reading(NamedTuple):
+    scale: float
+    from_si: Conversion = _same
+    per_time: bool = False
+    """The unit is a bare 1/time, which does not say whether it counts cycles or radians."""
+
+    def convert(self, value: Any) -> Any:
+        return self.from_si(value * self.scale)
+
+
+def _reading(one: Any, kind: Kind) -> _Reading | None:
     # A conversion is a scale factor, which a logarithmic unit (dB, Np, dBm) or one with an offset does not have.
     if any(type(one)(0.0, name).to_root_units().magnitude for name, _ in one.unit_items()):
         return None
@@ -92,18 +119,24 @@ def _conversion(one: Any, kind: Kind) -> Conversion | None:
     for target, convert in kind.conversions.items():
         if one.check(target) and radians == ("rad" in target):
             scale = one.m_as(target)
-            if kind is RATE and target == "Hz" and not any("hertz" in name for name, _ in one.unit_items()):
+            per_time = target == "Hz" and not any("hertz" in name for name, _ in one.unit_items())
+            if per_time and kind is RATE:
                 scale /= 2 * math.pi  # a rate in 1/ps is 1/τ, while one in THz is 1/(2πτ)
-            return lambda value: convert(value * scale)
+            return _Reading(scale, convert, per_time)
     return None
 
 
 @lru_cache(maxsize=256)
+def _reading_of_text(unit: str, kind: Kind) -> _Reading | None:
+    if not unit:
+        return _Reading(1.0) if kind is NUMBER else None
+    return next(filter(None, (_reading(one, kind) for one in _spellings(unit))), None)
+
+
 def conversion(unit: str, kind: Kind) -> Conversion | None:
     """The function that takes numbers in this unit to SI, or None if it is no unit of this kind."""
-    if not unit:
-        return _same if kind is NUMBER else None
-    return next(filter(None, (_conversion(one, kind) for one in _readings(unit))), None)
+    reading = _reading_of_text(unit, kind)
+    return None if reading is None else reading.convert
 
 
 def to_si(name: str, value: Any, kind: Kind) -> NDArray[Any]:
@@ -118,10 +151,16 @@ def to_si(name: str, value: Any, kind: Kind) -> NDArray[Any]:
         return as_array(name, [to_si(name, item, kind) for item in value])
     else:
         numbers, unit = as_array(name, value), ""
-    convert = conversion(unit, kind) if isinstance(unit, str) else _conversion(type(value)(1.0, unit), kind)
-    if convert is not None:
+    if isinstance(unit, str):
+        reading = _reading_of_text(unit, kind)
+    else:
+        reading = None if (one := _adopted(value)) is None else _reading(one, kind)
+    if reading is not None:
+        if reading.per_time:
+            taken = "angular (rad/ps), not as cyclic (THz)" if kind is RATE else "cyclic (THz), not as angular (rad/ps)"
+            warn(f"{name} in {quoted(unit)} is taken as {taken}; they differ by 2 pi, so write one of those units")
         with np.errstate(all="ignore"):
-            return np.asarray(convert(numbers.astype(np.result_type(numbers, float))))
+            return np.asarray(reading.convert(numbers.astype(np.result_type(numbers, float))))
     if str(unit):
         example = f", such as {kind.example}" if kind.example else ""
         raise InputError(f"{name} must be {kind.meaning}, but {quoted(unit)} is not a unit of that{example}")

@@ -8,8 +8,8 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import BoundaryNorm
 from matplotlib.figure import Figure
 
-from symoptics._api.fitting import Fit
 from symoptics._experiment.data.measurement import Measurement
+from symoptics._experiment.fit.fluence_series import Fit
 from symoptics._experiment.fit.summary import findings
 from symoptics._printing.figures import literal
 

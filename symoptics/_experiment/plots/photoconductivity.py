@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from symoptics._api.compare_profiles import Comparison
+from symoptics._experiment.inversion.compare_profiles import Comparison
 from symoptics._printing.figures import literal
 
 MAX_FLUENCES = 6
