@@ -14,8 +14,7 @@ from symoptics._model.coefficients import Coefficients
 from symoptics._model.inputs import MEDIUM, as_array, broadcast_shape, complete, require_legal
 from symoptics._model.profiles.profile import Profile
 from symoptics._numerics.jit.batch import FIRST_FAILURE, NO_DIGITS, OVERFLOWED, STEPS
-from symoptics._numerics.jit.cache import compiled
-from symoptics._numerics.jit.threads import Batch, run
+from symoptics._numerics.jit.runner import Runner, runner
 from symoptics._numerics.kernel.build import Kernel, describe
 from symoptics._numerics.kernel.routines import status
 
@@ -33,12 +32,12 @@ class Evaluator:
         self._kernel = kernel
 
     @cached_property
-    def _batch(self) -> Batch:
-        return compiled(self._kernel or describe(self._profile, self._polarization))
+    def _runner(self) -> Runner:
+        return runner(self._kernel or describe(self._profile, self._polarization))
 
     @cached_property
-    def _general_batch(self) -> Batch:
-        return compiled(describe(self._profile, self._polarization, general=True))
+    def _general_runner(self) -> Runner:
+        return runner(describe(self._profile, self._polarization, general=True))
 
     def __call__(self, given: Mapping[str, Any]) -> Coefficients:
         """A bad scalar is an error. Bad points of an array are NaN, with one warning."""
@@ -52,6 +51,10 @@ class Evaluator:
         """For searches, which expect bad points: they are NaN, with no warning or error."""
         values, shape = self._checked(given)
         return _unpacked(self._run(values, shape)[0], shape)
+
+    def compile(self) -> None:
+        """Compiles at once, without waiting for work that repays it."""
+        self._runner.compile()
 
     def steps(self, given: Mapping[str, Any]) -> int:
         """How many series these points take: a measure of cost that needs no clock."""
@@ -71,12 +74,12 @@ class Evaluator:
 
     def _run(self, values: dict[str, Any], shape: tuple[int, ...]) -> tuple[NDArray[np.float64], list[float]]:
         total = math.prod(shape)
-        block, tally = run(self._batch, list(values.values()), shape, total)
+        block, tally = self._runner(list(values.values()), shape)
         if tally[status.SHAPE_OUT_OF_RANGE]:
             # A sharp, deep step overflows the coefficients of its rational form; the general kernel has none.
             (failed,) = np.nonzero(np.isnan(block[10 * total :]))
             picked = [np.broadcast_to(v, shape).flat[failed] if type(v) is np.ndarray else v for v in values.values()]
-            again, retried = run(self._general_batch, picked, failed.shape, failed.size)
+            again, retried = self._general_runner(picked, failed.shape)
             _rows(block, total)[:, failed] = _rows(again, failed.size)
             block[10 * total + failed] = again[10 * failed.size :]
             if retried[FIRST_FAILURE]:

@@ -1,17 +1,12 @@
 """Runs a kernel's source as plain Python, which needs no compiling."""
 
-import math
-
 from symoptics._model.coefficients import Coefficients
+from symoptics._numerics.jit.interpreter import interpret
 from symoptics._numerics.kernel import language
 
 
 def namespace(kernel):
-    names = {name: getattr(language, name) for name in language.__all__}
-    names["log"] = lambda x: math.log(x) if x else -math.inf
-    names["exp"] = lambda x: math.inf if x > 709 else math.exp(x)
-    exec(kernel.source, names)
-    return names
+    return interpret(kernel.source)
 
 
 def evaluator(kernel):

@@ -20,7 +20,10 @@ MEDIUM = {"kappa": 0.3, "eps": 6 + 2j, "deps": -3 + 9j}
 
 @pytest.fixture
 def saturable():
-    return so.derive("saturable")
+    """Compiled, since these tests compare calls of different sizes bit for bit."""
+    derivation = so.derive("saturable")
+    derivation._evaluator.compile()
+    return derivation
 
 
 def reflection(derivation, f_sat):

@@ -46,6 +46,18 @@ def test_an_unwritable_cache_is_not_needed(kernel, builds, tmp_path):
     assert cache._object_code(kernel) == builds[0].encode()
 
 
+def test_a_tilde_is_the_home_folder(monkeypatch, tmp_path):
+    for name in ("HOME", "USERPROFILE"):
+        monkeypatch.setenv(name, str(tmp_path))
+    monkeypatch.setenv("SYMOPTICS_CACHE", "~/k")
+    assert cache.folder() == tmp_path / "k"
+
+
+def test_a_spectrum_needs_no_compiler(builds):
+    script = "import symoptics as so; so.derive('saturable').evaluate(kappa=1, eps=2, deps=3, f_sat=range(200))"
+    assert not {"numba", "llvmlite"} & set(_modules_after(script))
+
+
 def _modules_after(script):
     script += "\nimport sys; print(*sys.modules)"
     environment = os.environ | {"PYTHONHASHSEED": "random"}
@@ -55,8 +67,8 @@ def _modules_after(script):
 
 
 def test_a_later_process_needs_no_numba():
-    script = "import symoptics as so; so.derive('combined').evaluate(kappa=1, eps=2, deps=3, f_sat=4, f_tpa=5)"
-    so.derive("combined").evaluate(kappa=1, eps=2, deps=3, f_sat=4, f_tpa=5)
+    script = "import symoptics as so; so.derive('saturable').evaluate(kappa=1, eps=2, deps=3, f_sat=[4] * 10**6)"
+    so.derive("saturable")._evaluator.compile()
     if not os.access(cache.folder(), os.W_OK):
         pytest.skip("the cache folder cannot be written")
     modules = _modules_after(script)

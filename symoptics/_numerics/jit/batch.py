@@ -24,6 +24,7 @@ Integers = list[int]
 Lanes = Any
 """Complexes to a function whose name ends in `_in_lanes`. To its caller, reals: LANES real parts, LANES imaginary."""
 
+IN_LANES = True  # the interpreter switches it off
 LANES = 4
 BLOCK = 1024
 GRADES = 64
@@ -146,7 +147,7 @@ def run_batch(
     work = 0
     for i in range(start, stop):
         place = offset + i
-        if RATIONAL:
+        if RATIONAL and IN_LANES:
             if (i - start) % BLOCK == 0:
                 tally[STEPS] += run_lanes(inputs, varying, i, min(BLOCK, stop - i), offset, total, out, errors)
             if errors[place] >= 0.0:

@@ -6,7 +6,7 @@ Inputs are copied a chunk at a time into a small buffer, so that no broadcast or
 import ctypes
 import os
 import threading
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -15,11 +15,10 @@ from numpy.typing import NDArray
 from symoptics._base.errors import InputError, quoted
 from symoptics._model.profiles.parser import MAX_PARAMETERS
 from symoptics._numerics.jit.batch import FIRST_FAILURE, ROW, TALLY_SIZE
+from symoptics._numerics.jit.cache import Batch
 
 _CHUNK = 8192
 _SHARED_FROM = 2048  # fewer points do not repay the start of a thread
-_MEMORY = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") if hasattr(os, "sysconf") else 2**62
-Batch = Callable[..., int]
 
 
 def _address(array: NDArray[Any]) -> int:
@@ -61,23 +60,12 @@ def thread_count() -> int:
     return int(chosen)
 
 
-def run(
-    batch: Batch, inputs: Sequence[Any], shape: tuple[int, ...], total: int
-) -> tuple[NDArray[np.float64], list[float]]:
-    """Gives the tally of `batch.run_batch`, after one block: five rows of `total` complex results, then the errors.
-
-    Each input is a Python number, or an array that broadcasts to the shape.
-    """
-    try:
-        if 88 * total > _MEMORY:
-            raise MemoryError  # the system might grant the request, and then kill the process
-        block = np.empty(11 * total)
-    except (MemoryError, ValueError):
-        raise InputError(f"the inputs broadcast to {total:,} points, whose results do not fit in memory") from None
+def run(batch: Batch, inputs: Sequence[Any], shape: tuple[int, ...], total: int, block: NDArray[Any]) -> list[float]:
+    """Fills the block, and gives the tally."""
     if total == 0:
-        return block, [0.0] * TALLY_SIZE
+        return [0.0] * TALLY_SIZE
     if total >= _SHARED_FROM:
-        return block, _run_in_threads(batch, inputs, shape, total, block)
+        return _run_in_threads(batch, inputs, shape, total, block)
     space, varying, done, out = _workspace(), 0, 0, _address(block)
     for index, value in enumerate(inputs):
         if type(value) is not np.ndarray:
@@ -89,10 +77,10 @@ def run(
         done = space.advance(batch, varying, done, total, 0, total, out)
     tally = space.tally.tolist()
     _idle.append(space)
-    return block, tally
+    return tally
 
 
-def _flat(value: Any, shape: tuple[int, ...]) -> Any:
+def flat(value: Any, shape: tuple[int, ...]) -> Any:
     """Something that can be sliced in the order of the results, without a copy."""
     view = np.broadcast_to(value, shape)
     return view.reshape(-1) if view.ndim == 1 or view.flags.c_contiguous else view.flat
@@ -152,7 +140,7 @@ def _chunks(
     size: int,
 ) -> Iterator[None]:
     """Takes chunks until none is left, and yields whenever it could be stopped."""
-    arrays = {index: _flat(value, shape) for index, value in enumerate(inputs) if type(value) is np.ndarray}
+    arrays = {index: flat(value, shape) for index, value in enumerate(inputs) if type(value) is np.ndarray}
     varying = sum(1 << index for index in arrays)
     for index, value in enumerate(inputs):
         if index not in arrays:
