@@ -17,6 +17,7 @@ if _TYPE_CHECKING:
     from symoptics._api.laboratory import from_lab
     from symoptics._exact.special.heun import HeunC, HeunG
     from symoptics._experiment.data.reading import read_measurement
+    from symoptics._model.profiles.table import tabulated
 
 _install_old_names()
 
@@ -30,6 +31,7 @@ _HOMES = {
     "fit": "_api.fitting",
     "from_lab": "_api.laboratory",
     "read_measurement": "_experiment.data.reading",
+    "tabulated": "_model.profiles.table",
 }
 
 __all__ = [
@@ -44,6 +46,7 @@ __all__ = [
     "fit",
     "from_lab",
     "read_measurement",
+    "tabulated",
 ]
 
 

@@ -15,11 +15,15 @@ import symoptics as so
 PACKAGE = Path(so.__file__).parent
 
 # Each stage imports only from those before it. The limits check their integrals with `_numerics.formulas`.
-STAGES = (
-    "_base _model _exact _numerics.formulas _limits _printing _numerics _export _experiment _api _paper _cli".split()
-)  # noqa: SIM905, E501
+STAGES = """
+_base _model _exact _numerics.formulas _limits _printing _numerics _export _experiment _api _paper _cli
+""".split()  # noqa: SIM905
 
-PUBLIC = "Derivation Form HeunC HeunG SymopticsError SymopticsWarning __version__ derive fit from_lab read_measurement"
+PUBLIC = """
+Derivation Form SymopticsError SymopticsWarning __version__ derive tabulated
+HeunC HeunG
+fit from_lab read_measurement
+"""
 SHARED = "Sigma r t t_far definitions steps evaluate reference verify latex export"
 ATTRIBUTES = {
     "Derivation": f"{SHARED} name polarization shape parameters surface_gain family U Phi invert limit validity",

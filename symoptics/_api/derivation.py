@@ -1,12 +1,12 @@
 """`derive`, and the derivation that it returns."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING, Any
 
 import sympy as sp
 
-from symoptics._base.errors import unknown
+from symoptics._base.errors import InputError, quoted, unknown
 from symoptics._model.coefficients import Coefficients
 from symoptics._model.inputs import exact_point
 from symoptics._model.maxwell import POLARIZATIONS
@@ -28,34 +28,69 @@ if TYPE_CHECKING:
     from symoptics._printing.shown_steps import ShownSteps
 
 
-def derive(profile: str | sp.Expr, *, polarization: str = "s", absorption: str | None = None) -> "Derivation":
-    """Solve the probe's wave equation for a depth profile.
+def derive(
+    profile: Any,
+    *,
+    polarization: str = "s",
+    absorption: str | None = None,
+    film: bool = False,
+    positive: Iterable[str] = (),
+) -> "Derivation":
+    """Solve the probe's wave equation for the permittivity eps + deps·shape(x), where x = z/Λ is the depth.
 
-    `profile` is a built-in name, or a shape in `u` or `x`, as text or in SymPy; its other names become shape
-    parameters. With `absorption` ("linear" or "two_photon") it is instead a response law in `E`, the absorbed
-    energy density, from which the shape is derived.
+    Parameters
+    ----------
+    profile : str, sympy.Expr or table
+        A built-in name: "exponential", "saturable", "tpa", "combined", "epstein", "uniform" for a film, or "general"
+        for an unspecified shape. Or a shape in `x` and `u` = exp(−x), whose other names become shape parameters. Or
+        what `tabulated` returns.
+    polarization : {"s", "p"}
+        That of the probe.
+    absorption : {"linear", "two_photon", "three_photon"}, optional
+        Read `profile` as a response law in `E`, the energy density that the pump leaves by this kind of absorption.
+    film : bool
+        The medium is a film of `thickness` on a substrate `eps_sub`, and not a half-space.
+    positive : list of str
+        Shape parameters that are real and positive, so that √(w²) is w. Any other value is then refused.
+
+    Returns
+    -------
+    Derivation
+
+    Examples
+    --------
+    >>> so.derive("saturable").family
+    'hypergeometric'
+    >>> so.derive("exp(-(x/w)**2)", positive=["w"]).parameters
+    ('w',)
     """
     if polarization not in POLARIZATIONS:
         raise unknown("polarization", polarization, POLARIZATIONS)
+    if film not in (True, False):
+        raise InputError(f"film is True or False, not {quoted(film)}; its thickness is an input of evaluate")
+    if not isinstance(positive, Iterable):
+        positive = [positive]
+    names = (positive,) if isinstance(positive, str) else tuple(sorted(set(map(str, positive))))
     reusable = isinstance(profile, str | sp.Expr) and isinstance(absorption, str | None)
-    return (_derive if reusable else _derive.__wrapped__)(profile, polarization, absorption)
+    return (_derive if reusable else _derive.__wrapped__)(profile, polarization, absorption, bool(film), names)
 
 
 @lru_cache(maxsize=64)
-def _derive(profile: str | sp.Expr, polarization: str, absorption: str | None) -> "Derivation":
-    return Derivation(profile, make_profile(profile, absorption), polarization)
+def _derive(
+    profile: Any, polarization: str, absorption: str | None, film: bool = False, positive: tuple[str, ...] = ()
+) -> "Derivation":
+    """Pickles call it by name, and older ones with three arguments."""
+    return Derivation(profile, make_profile(profile, absorption, film=film, positive=positive), polarization, positive)
 
 
 class Derivation:
     """The exact solution for one profile and polarization. Get one from `derive`; its parts are made on first use."""
 
-    def __init__(self, given: str | sp.Expr, profile: Profile, polarization: str) -> None:
-        self._given = given
-        self._profile = profile
-        self._polarization = polarization
+    def __init__(self, given: Any, profile: Profile, polarization: str, positive: tuple[str, ...] = ()) -> None:
+        self._given, self._profile, self._polarization, self._positive = given, profile, polarization, positive
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _derive, (self._given, self._polarization, self._profile.absorption)
+        return _derive, (self._given, self._polarization, self._profile.absorption, self._profile.film, self._positive)
 
     @property
     def name(self) -> str:
@@ -118,7 +153,7 @@ class Derivation:
         """The coefficients at one point, as mpmath numbers that are right to `dps` digits."""
         from symoptics._exact.reference import reference
 
-        return reference(self._solution, exact_point(inputs, self.parameters, dps), dps)
+        return reference(self._solution, exact_point(inputs, self._profile, dps), dps)
 
     def verify(
         self, *, samples: int = 8, seed: int = 0, parameters: Mapping[str, Any] | None = None, progress: bool = True

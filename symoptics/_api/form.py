@@ -103,7 +103,7 @@ class Form:
 
     def reference(self, /, dps: int = 30, **inputs: Any) -> Coefficients:
         """The form's coefficients at one point, as mpmath numbers with `dps` digits. `error` is as in `evaluate`."""
-        point = exact_point(inputs, self._derivation.parameters, dps)
+        point = exact_point(inputs, self._derivation._profile, dps)
         evaluate_mpmath.require_profile(self._expansion, point)
         found = evaluate_mpmath.coefficients(self._expansion, point, dps)
         return Coefficients(**found, error=mp.mpf(evaluate_numpy.truncation(self._expansion, point, found["Sigma"])))

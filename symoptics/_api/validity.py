@@ -36,7 +36,7 @@ class Validity:
             if not isinstance(form, Form):
                 raise InputError(f"validity compares forms, as `limit` returns them, not {quoted(form)}")
         self._derivation = derivation
-        self._inputs = {name: as_array(name, value) for name, value in complete(inputs, derivation.parameters).items()}
+        self._inputs = {name: as_array(name, value) for name, value in complete(inputs, derivation._profile).items()}
         exact = derivation.evaluate(**self._inputs).Sigma
         self._forms = {(f.regime, len(f._expansion.terms)): f for f in forms or named_forms(derivation, DEFAULT_TERMS)}
         self._errors = self._compared(self._inputs, exact)

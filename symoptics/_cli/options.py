@@ -38,6 +38,8 @@ class ModelOptions:
 
     polarization: str
     absorption: str | None
+    film: bool = False
+    positive: tuple[str, ...] = ()
 
     def derive(self, profile: str, **changes: Any) -> "Derivation":
         from symoptics._api.derivation import derive
@@ -51,12 +53,17 @@ def model_options(command: Callable[..., Any]) -> Callable[..., Any]:
     @click.option("--polarization", type=click.Choice(["s", "p"]), default="s", show_default=True)
     @click.option(
         "--absorption",
-        type=click.Choice(["linear", "two_photon"]),
+        type=click.Choice(["linear", "two_photon", "three_photon"]),
         help="Read the profile as a response law in E, the energy density absorbed in this way.",
     )
+    @click.option("--film", is_flag=True, help="The medium is a film on a substrate, and not a half-space.")
+    @click.option("--positive", metavar="NAME", multiple=True, help="A shape parameter that is real and positive.")
     @wraps(command)
-    def with_model(polarization: str, absorption: str | None, **others: Any) -> Any:
-        return command(model=ModelOptions(polarization, absorption), **others)
+    def with_model(
+        polarization: str, absorption: str | None, film: bool, positive: tuple[str, ...], **rest: Any
+    ) -> Any:
+        names = tuple(name.strip() for given in positive for name in given.split(","))
+        return command(model=ModelOptions(polarization, absorption, film, names), **rest)
 
     return with_model
 

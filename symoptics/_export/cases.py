@@ -70,7 +70,7 @@ def _cases(profile: Profile, points: Sequence[Sample], reference: Reference) -> 
     """A point is left out if mpmath finds no value there, or one that a double cannot hold."""
     cases = []
     for point in points:
-        inputs = complete(point.inputs, profile.parameter_names)
+        inputs = complete(point.inputs, profile)
         try:
             expected = tuple(map(complex, reference(inputs)))
         except (ComputationError, InputError):
@@ -84,7 +84,7 @@ def _cases(profile: Profile, points: Sequence[Sample], reference: Reference) -> 
 
 def _form_values(expansion: Expansion, inputs: Mapping[str, Any]) -> list[Any]:
     """Refuses a point at which the form's own sums cancel, whatever evaluates them in double precision."""
-    point = exact_point(inputs, expansion.profile.parameter_names, _DIGITS)
+    point = exact_point(inputs, expansion.profile, _DIGITS)
     evaluate_mpmath.require_profile(expansion, point)
     names = [name for name in RESULTS if name in expansion.results]
     chain = expansion.chain(*expansion.stable_terms, *expansion.from_departure.values())

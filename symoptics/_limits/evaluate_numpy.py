@@ -56,7 +56,7 @@ def evaluate(expansion: Expansion, given: Mapping[str, Any]) -> Coefficients:
 def quietly(expansion: Expansion, given: Mapping[str, Any]) -> tuple[Coefficients, dict[str, int]]:
     """The coefficients, and how many points are NaN for each reason."""
     names = expansion.profile.parameter_names
-    arrays = {name: as_array(name, value) for name, value in complete(given, names).items()}
+    arrays = {name: as_array(name, value) for name, value in complete(given, expansion.profile).items()}
     shape, scalars = broadcast_shape(arrays), {name: array.item() for name, array in arrays.items() if not array.ndim}
     require_legal(scalars)
     if fixed_shape := all(name in scalars for name in names):

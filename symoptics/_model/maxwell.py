@@ -7,7 +7,7 @@ import sympy as sp
 
 from symoptics._base.errors import unknown
 from symoptics._model.branches.wave_root import WaveRoot
-from symoptics._model.steps import Step, equation
+from symoptics._model.steps import Step, equation, rules
 from symoptics._model.symbols import beta, eps, eta, eta1, kappa, n1, x
 
 POLARIZATIONS = ("s", "p")
@@ -97,10 +97,10 @@ def _derive_system(polarization: str) -> System:
             equation(beta, n1 * sp.sin(sp.Symbol("theta_1"))),
         ),
         check="each component of the curl equations",
-        residuals=tuple(
-            sp.expand(law.xreplace({normal: solved[normal]}).subs(local_eps, permittivity).xreplace(slopes))
+        residuals_of=lambda *shown: [
+            sp.expand(law.xreplace({normal: solved[normal]}).subs(local_eps, permittivity).xreplace(rules(*shown)))
             for law in laws
-        ),
+        ],
     )
     wave = U.diff(x, 2) - A_x.diff(x) / A_x * U.diff(x) + kappa**2 * sp.expand(A_x * B_x) * U
     second_order = Step(
@@ -109,6 +109,8 @@ def _derive_system(polarization: str) -> System:
         (equation(wave, sp.S.Zero),),
         inline=(sp.Symbol("V"),),
         check="the first-order system put into the wave equation",
-        residuals=(sp.expand(wave.xreplace({U.diff(x, 2): slopes[U.diff(x)].diff(x)}).xreplace(slopes)),),
+        residuals_of=lambda shown: [
+            sp.expand((shown.lhs - shown.rhs).xreplace({U.diff(x, 2): slopes[U.diff(x)].diff(x)}).xreplace(slopes))
+        ],
     )
     return System(polarization, A, B, (first_order, second_order))

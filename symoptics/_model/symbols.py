@@ -11,10 +11,18 @@ from symoptics._model.branches.wave_root import WaveRoot
 
 x, u = sp.symbols("x u")
 kappa, eps, deps, n1, beta, eta, eta1 = sp.symbols("kappa eps deps n1 beta eta eta1")
-f_sat, f_tpa = sp.symbols("f_sat f_tpa")
+thickness, eps_sub = sp.symbols("thickness eps_sub")
+f_sat, f_tpa, f_3pa = sp.symbols("f_sat f_tpa f_3pa")
+Sigma = sp.Symbol("Sigma")
+shape_symbol = sp.Function("s")(x)
 
 MODEL = (x, u, kappa, eps, deps, n1, beta, eta, eta1)
 ROOTS = {eta: WaveRoot(eps - beta**2), eta1: sp.sqrt(n1**2 - beta**2)}
+
+
+def in_depth(expression: sp.Basic) -> sp.Basic:
+    """The expression in x alone: u is exp(−x), and its logarithm is −x."""
+    return expression.xreplace({sp.log(u): -x, u: sp.exp(-x)})
 
 
 def fresh(name: str, taken: Iterable[sp.Symbol]) -> sp.Symbol:

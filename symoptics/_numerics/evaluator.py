@@ -61,7 +61,7 @@ class Evaluator:
         return int(self._run(*self._checked(given))[1][STEPS])
 
     def _checked(self, given: Mapping[str, Any]) -> tuple[dict[str, Any], tuple[int, ...]]:
-        values = complete(given, self._profile.parameter_names)
+        values = complete(given, self._profile)
         shape: tuple[int, ...] = ()
         for name, value in values.items():
             if type(value) not in _NUMBERS:
@@ -91,7 +91,7 @@ class Evaluator:
 
     def _report(self, values: dict[str, Any], shape: tuple[int, ...], tally: list[float]) -> None:
         scalars = {name: value for name, value in values.items() if type(value) is not np.ndarray}
-        require_legal(scalars)
+        require_legal(scalars, self._profile)
         failures = {code: int(tally[code]) for code in status.MESSAGES if tally[code]}
         fixed_shape = all(name in scalars for name in self._profile.parameter_names)
         for code in failures:

@@ -12,7 +12,7 @@ from symoptics._model.inputs import exact_point
 
 def arbiter(formula, polarization, dps, **inputs):
     profile = so.derive(formula)._profile
-    return integrate(profile, polarization, exact_point(inputs, profile.parameter_names, dps), dps)
+    return integrate(profile, polarization, exact_point(inputs, profile, dps), dps)
 
 
 def test_forty_digits_of_the_bessel_solution():

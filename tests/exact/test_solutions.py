@@ -33,7 +33,7 @@ FAMILIES = [
 
 
 def arbiter(d, inputs, dps=13):
-    return integrate(d._profile, d.polarization, exact_point(inputs, d.parameters, dps), dps)
+    return integrate(d._profile, d.polarization, exact_point(inputs, d._profile, dps), dps)
 
 
 def distance(found, expected):
@@ -82,7 +82,7 @@ def test_reference_at_special_points(profile, polarization, inputs):
 @pytest.mark.parametrize(("profile", "shape"), [("tpa", {"f_tpa": 2}), ("combined", {"f_sat": 1, "f_tpa": 2})])
 def test_closed_form_and_series_agree_to_60_digits(profile, shape):
     d = so.derive(profile)
-    point = exact_point(MEDIUM | shape, d.parameters, 60)
+    point = exact_point(MEDIUM | shape, d._profile, 60)
     with mp.workdps(70):
         assert distance(from_closed_form(d._solution, point, 60), from_series(d._solution, point, 60)) < 1e-60
 

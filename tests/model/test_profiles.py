@@ -31,11 +31,12 @@ def test_the_pump_gives_the_papers_profiles(name, shape, gain):
     assert sp.cancel(derivation.surface_gain - gain) == 0
 
 
-def test_a_response_law_against_an_integration_of_the_pump():
-    derivation = so.derive("log(1+g*E)", absorption="two_photon")
-    pump = mp.odefun(lambda _, intensity: -intensity - 3 * intensity**2, 0, 1)
-    response = [mp.log(1 + 2 * (pump(depth) + 3 * pump(depth) ** 2)) for depth in (0, 0.7)]
-    value = derivation.shape.subs({"g": 2, "f_tpa": 3, "u": sp.exp(-0.7)})
+@pytest.mark.parametrize(("absorption", "name", "n"), [("two_photon", "f_tpa", 2), ("three_photon", "f_3pa", 3)])
+def test_a_response_law_against_an_integration_of_the_pump(absorption, name, n):
+    derivation = so.derive("log(1+g*E)", absorption=absorption)
+    pump = mp.odefun(lambda _, intensity: -intensity - 3 * intensity**n, 0, 1)
+    response = [mp.log(1 + 2 * (pump(depth) + 3 * pump(depth) ** n)) for depth in (0, 0.7)]
+    value = derivation.shape.subs({"g": 2, name: 3, "u": sp.exp(-0.7)})
     assert float(value) == pytest.approx(float(response[1] / response[0]), rel=1e-13)
 
 
@@ -72,6 +73,24 @@ def test_a_sympy_expression_with_assumptions_is_taken_too():
     assert (derivation.family, derivation.parameters) == ("hypergeometric", ("g",))
 
 
+def test_a_positive_parameter_simplifies_and_is_refused_other_values():
+    w = sp.Symbol("w", positive=True)
+    for derivation in (so.derive("u*sqrt(w**2)", positive=["w"]), so.derive(u * sp.sqrt(w**2))):
+        assert pickle.loads(pickle.dumps(derivation)).shape == u * w
+        for wrong in (-1, 0, 1 + 1j):
+            with pytest.raises(so.SymopticsError, match="w was declared positive"):
+                derivation.reference(kappa=1, eps=2, deps=1, w=wrong)
+    with pytest.raises(so.SymopticsError, match="did you mean 'width'"):
+        so.derive("exp(-x/width)", positive=["widht"])
+
+
+def test_a_parameter_may_have_the_name_of_a_switch_or_of_a_films_input():
+    assert so.derive("u/(min + step*u + thickness + eps_sub)").parameters == ("eps_sub", "min", "step", "thickness")
+    assert so.derive("1 - g*x/thickness", film=True).parameters == ("g",)
+    with pytest.raises(so.SymopticsError, match="substrate's permittivity"):
+        so.derive("eps_sub*u", film=True)
+
+
 def test_decimals_are_exact():
     assert read_formula("0.1*u") == u / 10
 
@@ -83,7 +102,18 @@ def test_decimals_are_exact():
         ("u +* 2", "formula"),
         ("__import__('os')", "not allowed"),
         ("u.real", "not allowed"),
-        ("u*cos(x)", "trigonometric.*not supported.*erfc"),
+        ("u*tan(x)", "has sin and cos, and not tan"),
+        ("cos(x)", "decay"),
+        ("uniform", "needs a film"),
+        ("0,5*u", "a point for decimals"),
+        ("exp(-0,5*x)", "decimals with a point"),
+        ("min(u)", "two or more"),
+        ("step(x - 1)", "decay"),
+        ("u*step(x - 1j)", "real argument"),
+        ("min(u, 1/(2 + x**2))", "no closed form"),
+        ("u*abs(cos(x))", "no closed form"),
+        ("step(2 - x)/(x - 1)", "pole"),
+        ("u*(" + "+".join(f"step(x-{a})" for a in "abcdfgh") + ")", "at most 64 pieces"),
         ("expp(-x)", "unknown function"),
         ("u*(1+i*u)", "I or 1j"),
         ("u/(1+2*j*u)", "I or 1j"),

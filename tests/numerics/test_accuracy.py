@@ -48,7 +48,7 @@ def test_hard_regimes(case):
     formula, polarization, changes = CASES[case]
     derivation, inputs = so.derive(formula, polarization=polarization), BASE | changes
     found = derivation.evaluate(**inputs)
-    truth = integrate(derivation._profile, polarization, exact_point(inputs, derivation.parameters, 18), 18)
+    truth = integrate(derivation._profile, polarization, exact_point(inputs, derivation._profile, 18), 18)
     errors = {name: relative_error(getattr(found, name), getattr(truth, name)) for name in FIELDS}
     assert max(errors.values()) < 1e-10
     assert errors["Sigma"] <= found.error < 1e-7

@@ -25,7 +25,7 @@ class Forward:
         """The shape of the problem, and the inputs other than deps with one entry a point."""
         if "deps" in given:
             raise InputError("deps is what invert finds: leave it out of the inputs")
-        values = complete({**given, "deps": 0}, self.profile.parameter_names)
+        values = complete({**given, "deps": 0}, self.profile)
         inputs = {name: as_array(name, value) for name, value in values.items() if name != "deps"}
         require_legal({name: value.item() for name, value in inputs.items() if value.ndim == 0})
         shape = broadcast_shape(inputs | {f"the {name}": value for name, value in data.items()})

@@ -5,6 +5,7 @@ from functools import cache
 
 import sympy as sp
 
+from symoptics._model.definitions import residual
 from symoptics._model.profiles.pump import SATURATION, F, chi_F, energy
 from symoptics._model.steps import Step, equation
 from symoptics._model.symbols import f_sat, f_tpa, u, x
@@ -29,12 +30,15 @@ def saturating_drude_rate() -> DrudeMapping:
     rate, local = sp.Symbol("gamma"), sp.Dummy()
     conductivity = epsilon_0 * omega_p**2 / (rate - sp.I * omega)
     saturating = gamma_bar + (gamma_sat - gamma_bar) * local / (F_gamma + local)
-    change = conductivity.subs(rate, saturating) - conductivity.subs(rate, gamma_bar)
     # The change vanishes with the local fluence and has one pole in it: that fixes both parameters.
     pole = sp.Poly(sp.numer(sp.together(saturating - sp.I * omega)), local)
     scale = F_gamma * sp.expand(pole.nth(0) / F_gamma) / pole.nth(1)
     slope = sp.diff(conductivity, rate).subs(rate, gamma_bar) * sp.diff(saturating, local).subs(local, 0)
-    saturable = slope * F * SATURATION.subs({energy: u, f_sat: F / scale})
+
+    def less_the_saturable(sigma: sp.Eq, pumped: sp.Eq, response: sp.Eq, ratio: sp.Eq) -> list[sp.Expr]:
+        change = sigma.rhs.subs(rate, pumped.rhs) - sigma.rhs.subs(rate, pumped.rhs.subs(F, 0))
+        return [residual(change - response.rhs * F * SATURATION.subs({energy: u, f_sat: ratio.rhs}))]
+
     step = Step(
         "Saturating scattering rate",
         "A Drude conductor whose scattering rate {0} saturates has this profile too, with a complex {1}.",
@@ -42,7 +46,7 @@ def saturating_drude_rate() -> DrudeMapping:
         substitution=(equation(sp.Symbol("sigma"), conductivity), equation(rate, saturating.subs(local, F * u))),
         inline=(rate, f_sat),
         check="the change in the Drude conductivity less the saturable one",
-        residuals=(sp.expand(sp.numer(sp.together(change.subs(local, F * u) - saturable))),),
+        residuals_of=less_the_saturable,
     )
     return DrudeMapping(slope, scale, step)
 
@@ -63,5 +67,7 @@ def excited_state_absorption() -> Step:
         substitution=(equation(fluence, entering * pump),),
         inline=(coefficient > 0, coefficient < 0, f_tpa > -1, entering),
         check="the scaled equation less that of two-photon absorption",
-        residuals=(sp.expand(scaled + pump + strength * pump**2),),
+        residuals_of=lambda scaling, law, ratio: [
+            sp.expand(law.rhs.subs(scaling.lhs, scaling.rhs) / entering + pump + ratio.rhs * pump**2)
+        ],
     )

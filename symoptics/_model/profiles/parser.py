@@ -4,11 +4,13 @@ import ast
 import re
 from collections.abc import Callable
 from fractions import Fraction
+from functools import reduce
 
 import sympy as sp
 
 from symoptics._base.errors import InputError, quoted, unknown
 from symoptics._model.erfc import erfc, with_complements
+from symoptics._model.profiles.piecewise import SWITCHES, step
 from symoptics._model.symbols import MODEL, u, x
 
 MAX_LENGTH = 500
@@ -18,21 +20,27 @@ MAX_PARAMETERS = 8
 MAX_EXPONENT = 64
 MAX_NUMBER = 10**30
 
-FUNCTIONS: dict[str, Callable[[sp.Expr], sp.Expr]] = {
+_FUNCTIONS_ONLY: dict[str, Callable[..., sp.Expr]] = {
     **{name: getattr(sp, name) for name in ("exp", "log", "sqrt", "erf")},
     "erfc": erfc,
     **{name: getattr(sp, name) for name in ("sinh", "cosh", "tanh", "sech", "csch", "coth")},
     "ln": sp.log,
 }
+# A parameter may have one of these names too, as in exp(-x/step).
+FUNCTIONS = _FUNCTIONS_ONLY | {"sin": sp.sin, "cos": sp.cos} | {switch.name: switch for switch in SWITCHES}
+_FROM_SYMPY = {sp.erfc: "erfc", sp.Abs: "abs", sp.Min: "min", sp.Max: "max"}
 _CONSTANTS = {"pi": sp.pi, "I": sp.I}
 _RESERVED = {symbol.name for symbol in MODEL if symbol not in (x, u)} | {"dps"}
 _NAME = r"[A-Za-z][A-Za-z0-9_]{0,39}"
-_TOKEN = re.compile(r"\s*(?:((?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?[ij]?)|([A-Za-z]\w*)|(\*\*|[-+*/^()]))", re.ASCII)
+_TOKEN = re.compile(r"\s*(?:((?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?[ij]?)|([A-Za-z]\w*)|(\*\*|[-+*/^(),]))", re.ASCII)
 
 
 def read_formula(formula: str | sp.Expr) -> sp.Expr:
-    """The formula over plain symbols and exact numbers, or an error that says what is wrong with it."""
+    """The formula in exact numbers, with its switches as typed, or an error that says what is wrong with it."""
     expression = _Parser(formula).expression() if isinstance(formula, str) else _rebuilt(formula, [MAX_NODES], 0)
+    names = [symbol.name for symbol in expression.free_symbols]
+    if twice := sorted(name for name in names if names.count(name) > 1):
+        raise InputError(f"the formula holds two symbols named {twice[0]!r}, with different assumptions")
     if len(expression.free_symbols - {x, u}) > MAX_PARAMETERS:
         raise InputError(f"a formula may have at most {MAX_PARAMETERS} parameters")
     return expression
@@ -79,9 +87,9 @@ class _Parser:
                 return _bounded(self._build(left) + (1 if isinstance(sign, ast.Add) else -1) * self._build(right))
             case ast.BinOp(left=left, op=ast.Mult() | ast.Div() as sign, right=right):
                 return _bounded(self._build(left) * self._build(right) ** (1 if isinstance(sign, ast.Mult) else -1))
-            case ast.Call(func=ast.Name(id=placeholder), args=[argument], keywords=[]):
-                return _call(self.words[int(placeholder[1:])], self._build(argument))
-        raise self._refusal("use numbers, names, + - * / ** and functions of one argument, and write every *")
+            case ast.Call(func=ast.Name(id=placeholder), args=[_, *_] as arguments, keywords=[]):
+                return _call(self.words[int(placeholder[1:])], *map(self._build, arguments))
+        raise self._refusal("use numbers, names, + - * / ** and functions, a point for decimals, and every *")
 
 
 def _atom(word: str) -> sp.Expr:
@@ -96,7 +104,7 @@ def _atom(word: str) -> sp.Expr:
 def _symbol(name: str) -> sp.Symbol:
     if not re.fullmatch(_NAME, name):
         raise InputError(f"{quoted(name)} is not a legal name: use a letter, then up to 39 letters, digits or _")
-    if name in FUNCTIONS:
+    if name in _FUNCTIONS_ONLY:
         raise InputError(f"{name} is a function: write {name}(...)")
     if name in ("i", "j"):
         raise InputError(
@@ -107,13 +115,17 @@ def _symbol(name: str) -> sp.Symbol:
     return sp.Symbol(name)
 
 
-def _call(name: str, argument: sp.Expr) -> sp.Expr:
-    if re.fullmatch("(a|arc)?(sin|cos|tan|cot|sec|csc)|sinc", name.lower()):
-        raise InputError(
-            f"trigonometric functions, such as {name}, are not supported; the functions are {', '.join(FUNCTIONS)}"
-        )
+def _call(name: str, argument: sp.Expr, *others: sp.Expr) -> sp.Expr:
+    if name not in FUNCTIONS and re.fullmatch("(a|arc)(sin|cos|tan)|tan|cot|sec|csc|sinc", name):
+        raise InputError(f"of the trigonometric functions a formula has sin and cos, and not {name}")
     if name not in FUNCTIONS:
         raise unknown("function", name, FUNCTIONS)
+    if name in ("min", "max"):
+        if not others:
+            raise InputError(f"{name} takes two or more arguments, as in {name}(1, g*u)")
+        return reduce(FUNCTIONS[name], others, argument)
+    if others:
+        raise InputError(f"{name} takes one argument; write decimals with a point, not a comma")
     if name == "exp":
         # SymPy turns exp(n log a) into a**n, and would work that out for any n.
         for term in sp.Add.make_args(argument):
@@ -159,16 +171,46 @@ def _rebuilt(node: sp.Basic, budget: list[int], nesting: int) -> sp.Expr:
     if not isinstance(node, sp.Expr):
         raise InputError(f"a profile is a name, a formula or a SymPy expression, not {quoted(node)}")
     if node.is_Symbol:
-        return _symbol(node.name)
+        plain = _symbol(node.name)
+        return plain if plain in (x, u) else sp.Symbol(node.name, **node._assumptions_orig)
     if node.is_Rational or node in (sp.pi, sp.E, sp.I):
         return _bounded(node)
     if node.is_Float:
         return _bounded(sp.Rational(Fraction(repr(float(_bounded(node))))))
+    if node.is_Piecewise:
+        return _from_piecewise(node, lambda part: _rebuilt(part, budget, nesting + 1))
+    if isinstance(node, sp.Heaviside):  # its value at 0 has no effect on a wave
+        return step(_rebuilt(node.args[0], budget, nesting + 1))
     parts = [_rebuilt(argument, budget, nesting + 1) for argument in node.args]
     if node.is_Add or node.is_Mul:
         return _bounded(with_complements(node.func(*parts)))
     if node.is_Pow:
         return _power(*parts)
-    if type(node) is sp.erfc or (len(parts) == 1 and FUNCTIONS.get(type(node).__name__) is type(node)):
-        return _call(type(node).__name__, parts[0])
-    raise InputError(f"{type(node).__name__} is not allowed in a formula; the functions are {', '.join(FUNCTIONS)}")
+    name = _FROM_SYMPY.get(type(node), type(node).__name__)
+    if type(node) in _FROM_SYMPY or FUNCTIONS.get(name) is type(node):
+        return _call(name, *parts)
+    raise InputError(f"{name} is not allowed in a formula; the functions are {', '.join(FUNCTIONS)}")
+
+
+def _from_piecewise(node: sp.Piecewise, rebuilt: Callable[[sp.Basic], sp.Expr]) -> sp.Expr:
+    """The same function, written with `step`."""
+
+    def indicator(condition: sp.Basic) -> sp.Expr:
+        if isinstance(condition, sp.StrictGreaterThan | sp.StrictLessThan):
+            return step(rebuilt(condition.gts - condition.lts))
+        if isinstance(condition, sp.GreaterThan | sp.LessThan):
+            return 1 - step(rebuilt(condition.lts - condition.gts))
+        if isinstance(condition, sp.And):
+            return sp.Mul(*map(indicator, condition.args))
+        if isinstance(condition, sp.Or):
+            return 1 - sp.Mul(*(1 - indicator(part) for part in condition.args))
+        raise InputError(f"the conditions of a Piecewise are inequalities, joined by & or |, not {quoted(condition)}")
+
+    *pieces, (last, otherwise) = node.args
+    if otherwise != sp.true:
+        raise InputError("a Piecewise shape must cover every depth: end it with a pair such as (0, True)")
+    formula = rebuilt(last)
+    for piece, condition in reversed(pieces):
+        chosen = indicator(condition)
+        formula = chosen * rebuilt(piece) + (1 - chosen) * formula
+    return formula

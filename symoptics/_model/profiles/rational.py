@@ -44,8 +44,11 @@ class RationalShape:
         return any(factor == y for factor, _ in self.numerator)
 
 
-def rational_shape(shape: sp.Expr) -> RationalShape | None:
-    """The shape in lowest terms and in the highest possible power of u; None if it has no such form of modest size."""
+def rational_shape(shape: sp.Expr, film: bool = False) -> RationalShape | None:
+    """The shape in lowest terms and in the highest possible power of u; None if it has no such form of modest size.
+
+    Of y and 1/y, the one is taken with which the shape vanishes. So in a film the rate may be negative.
+    """
     exponentials: dict[sp.Expr, tuple[sp.Expr, sp.Expr]] = {}
     constants: dict[sp.Expr, sp.Dummy] = {}
     skeleton = _skeleton(shape, exponentials, constants)
@@ -60,7 +63,7 @@ def rational_shape(shape: sp.Expr) -> RationalShape | None:
     )
     restore = {slot: constant for constant, slot in constants.items()}
     found = _factored(skeleton, unit, restore)
-    if found is not None and not found.decays and not unit.is_number:
+    if found is not None and not found.decays and (film or not unit.is_number):
         mirrored = _factored(skeleton.xreplace({y: 1 / y}), -unit, restore)
         return mirrored if mirrored is not None and mirrored.decays else found
     return found
@@ -80,6 +83,8 @@ def _skeleton(
         exponentials[slot] = (rate, argument.subs(x, 0))
         return slot
 
+    if node.is_Piecewise:
+        return None
     if node.is_Rational or (node.is_Symbol and node not in (x, u)):
         return node
     if node.is_Add or node.is_Mul or (node.is_Pow and node.exp.is_Integer):

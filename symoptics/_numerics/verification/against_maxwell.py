@@ -10,7 +10,7 @@ import mpmath as mp
 from symoptics._base.errors import InputError, quoted, unknown
 from symoptics._exact.direct_integration.integrator import integrate
 from symoptics._model.coefficients import FIELDS, Coefficients
-from symoptics._model.inputs import exact_point
+from symoptics._model.inputs import exact_point, exact_values
 from symoptics._model.profiles.profile import Profile
 from symoptics._numerics.verification.sample_points import HARD_COUNT, Sample, samples
 
@@ -77,7 +77,7 @@ def chosen_samples(profile: Profile, count: int, seed: int, fixed: Mapping[str, 
     for name in fixed:
         if name not in profile.parameter_names:
             raise unknown("shape parameter", name, profile.parameter_names)
-    exact = exact_point({"kappa": 1, "eps": 1, "deps": 1, **fixed}, list(fixed), DIGITS)
+    exact = exact_values(fixed, profile, DIGITS)
     values = {name: complex(exact[name]) if exact[name].imag else float(exact[name].real) for name in fixed}
     hard = min(count // 2, HARD_COUNT)
     return samples(profile, count - hard, hard, seed, values)
@@ -100,7 +100,7 @@ def compare(
     for done, sample in enumerate(points):
         if progress:
             progress(done, len(points))
-        truth = integrate(profile, polarization, exact_point(sample.inputs, profile.parameter_names, DIGITS), DIGITS)
+        truth = integrate(profile, polarization, exact_point(sample.inputs, profile, DIGITS), DIGITS)
         if closed_form is not None:
             note("closed form", sample, _errors(closed_form(sample.inputs), truth), _CLOSED_FORM_TOLERANCE)
         fast = evaluator(sample.inputs)

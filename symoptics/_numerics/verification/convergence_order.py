@@ -79,7 +79,7 @@ def _base_point(expansion: Expansion, given: Mapping[str, Any]) -> dict[str, Any
     names = expansion.profile.parameter_names
     for trial in _SHAPE_TRIALS:
         shape = {name: trial * (1 + 0.13 * i) for i, name in enumerate(names)}
-        point = exact_point(_MEDIUM | shape | dict(given), names, 30)
+        point = exact_point(_MEDIUM | shape | dict(given), expansion.profile, 30)
         try:
             evaluate_mpmath.require_profile(expansion, point)
         except InputError:
