@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import sympy as sp
 
+from symoptics._api.optical_coefficients import OpticalCoefficients
 from symoptics._base.errors import InputError, quoted, unknown
 from symoptics._model.coefficients import Coefficients
 from symoptics._model.inputs import exact_point
@@ -22,10 +23,10 @@ if TYPE_CHECKING:
     from symoptics._experiment.inversion.forward_model import Forward
     from symoptics._experiment.inversion.inversion import Inversion
     from symoptics._export.exporter import Export
+    from symoptics._model.steps import Step
     from symoptics._numerics.evaluator import Evaluator
     from symoptics._numerics.verification.against_maxwell import Verification
     from symoptics._printing.report import Report
-    from symoptics._printing.shown_steps import ShownSteps
 
 
 def derive(
@@ -83,14 +84,20 @@ def _derive(
     return Derivation(profile, make_profile(profile, absorption, film=film, positive=positive), polarization, positive)
 
 
-class Derivation:
-    """The exact solution for one profile and polarization. Get one from `derive`; its parts are made on first use."""
+class Derivation(OpticalCoefficients):
+    """The exact solution for one profile and polarization. Get one from `derive`.
+
+    It prints itself step by step, in a terminal and in Jupyter. Its parts are made when they are first used.
+
+    Examples
+    --------
+    >>> d = so.derive("exponential")
+    >>> d.Sigma.has(sympy.besselj)
+    True
+    """
 
     def __init__(self, given: Any, profile: Profile, polarization: str, positive: tuple[str, ...] = ()) -> None:
         self._given, self._profile, self._polarization, self._positive = given, profile, polarization, positive
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return _derive, (self._given, self._polarization, self._profile.absorption, self._profile.film, self._positive)
 
     @property
     def name(self) -> str:
@@ -101,6 +108,11 @@ class Derivation:
     def polarization(self) -> str:
         """Either "s" or "p"."""
         return self._polarization
+
+    @property
+    def film(self) -> bool:
+        """Whether the medium is a film, and not a half-space."""
+        return self._profile.film
 
     @property
     def shape(self) -> sp.Expr:
@@ -117,40 +129,83 @@ class Derivation:
         """The surface photoconductivity over χ_F·F; None unless the profile has a response law with a χ_F."""
         return self._profile.surface_gain
 
-    def evaluate(self, /, **inputs: Any) -> Coefficients:
-        """The coefficients from compiled code, for `kappa`, `eps`, `deps`, `n1=1`, `beta=0` and the shape parameters.
+    @property
+    def family(self) -> str:
+        """The kind of solution, such as "bessel", "hypergeometric" or "heun"; "series" or "numeric" if it has none."""
+        from symoptics._exact.reduction.classify import family
 
-        Arrays broadcast. A point of an array that cannot be computed is NaN, and one warning says why; a bad scalar
-        raises an error.
+        return family(self._profile.rational, self._polarization)
+
+    @property
+    def definitions(self) -> dict[sp.Symbol, sp.Expr]:
+        """The quantities that the steps name, such as nu and xi_0, each in terms of those before it."""
+        return dict(self._solution.definitions)
+
+    @property
+    def U(self) -> sp.Expr:
+        """The tangential field of the wave that travels into the medium: E for s, and H for p.
+
+        In a half-space it tends to exp(iκηx) at depth.
+        """
+        return self._quantity("U")
+
+    @property
+    def Phi(self) -> sp.Expr:
+        """The admittance Φ = V/U at the surface, Eqs. (27) and (28)."""
+        return self._quantity("Phi")
+
+    def evaluate(self, /, **inputs: Any) -> Coefficients:
+        """Compute the optical coefficients in double precision. Arrays broadcast.
+
+        Parameters
+        ----------
+        kappa : float
+            The vacuum wave number times the pump's attenuation length, k₀Λ. `from_lab` converts from THz and nm.
+        eps, deps : complex
+            The permittivity with no pump, and the factor of the shape in its change.
+        n1, beta : float, optional
+            The index of the incident medium (1), and n₁ sin θ₁ (0).
+        thickness, eps_sub
+            For a film: its thickness in units of Λ, and the permittivity of its substrate.
+        above, below : list of (eps, thickness), optional
+            Uniform layers in front of the medium, and behind a film, in the order in which the probe meets them.
+        **parameters
+            A value for each shape parameter.
+
+        Returns
+        -------
+        Coefficients
+            A point of an array that cannot be computed is NaN, and one warning says why. A bad scalar is an error.
+
+        Examples
+        --------
+        >>> c = so.derive("saturable").evaluate(kappa=0.01, eps=12, deps=[10j, 100j], f_sat=5)
+        >>> c.dt_over_t.real.round(3)
+        array([-0.046, -0.324])
         """
         return self._evaluator(inputs)
 
-    def invert(self, measurement: "Measurement | None" = None, /, **inputs: Any) -> "Inversion":
-        """Find `deps` from one of `r`, `t_far`, `r_ratio` and `t_ratio`, and the other inputs of `evaluate`.
-
-        The root is the one that is continuous from no excitation. Arrays broadcast, with the spectrum along the last
-        axis. `uncertainty` is the standard deviation of each part of the data, and `frequency` adds the surface
-        photoconductivity to the result. A `measurement` from `read_measurement` gives all but the shape parameters.
-        Doubtful points are kept and flagged, with one warning.
-        """
-        from symoptics._experiment.inversion.inversion import invert
-
-        return invert(self._forward, measurement, inputs)
-
-    @cached_property
-    def _evaluator(self) -> "Evaluator":
-        from symoptics._numerics.evaluator import Evaluator
-
-        return Evaluator(self._profile, self._polarization)
-
-    @property
-    def _forward(self) -> "Forward":
-        from symoptics._experiment.inversion.forward_model import Forward
-
-        return Forward(self._profile, self._polarization, self._evaluator)
-
     def reference(self, /, dps: int = 30, **inputs: Any) -> Coefficients:
-        """The coefficients at one point, as mpmath numbers that are right to `dps` digits."""
+        """Compute the optical coefficients at one point in mpmath, from the closed form where there is one.
+
+        Parameters
+        ----------
+        dps : int
+            The number of correct digits, at most 1000.
+        **inputs
+            Those of `evaluate`, as single numbers. Text such as "0.1" is read exactly.
+
+        Returns
+        -------
+        Coefficients
+            Of mpmath numbers.
+
+        Examples
+        --------
+        >>> c = so.derive("exponential").reference(dps=40, kappa="0.1", eps=4, deps=2j)
+        >>> print(mpmath.nstr(c.r.real, 35))
+        -0.3
+        """
         from symoptics._exact.reference import reference
 
         return reference(self._solution, exact_point(inputs, self._profile, dps), dps)
@@ -158,9 +213,25 @@ class Derivation:
     def verify(
         self, *, samples: int = 8, seed: int = 0, parameters: Mapping[str, Any] | None = None, progress: bool = True
     ) -> "Verification":
-        """Compare `reference` and `evaluate` with an integration of Maxwell's system that shares nothing with them.
+        """Compare the closed form and `evaluate` with a direct integration of Maxwell's equations.
 
-        Half of the seeded samples are hard cases. Shape parameters that `parameters` does not fix are drawn at random.
+        Parameters
+        ----------
+        samples, seed : int
+            How many points to draw, and from which seed. Half of them are hard cases.
+        parameters : dict, optional
+            Values of shape parameters. The others are drawn at random.
+        progress : bool
+            Count the samples on standard error.
+
+        Returns
+        -------
+        Verification
+
+        Examples
+        --------
+        >>> so.derive("exponential").verify(samples=1, progress=False).passed
+        True
         """
         from symoptics._base.progress import counter
         from symoptics._numerics.verification.against_maxwell import DIGITS, chosen_samples, compare
@@ -171,10 +242,25 @@ class Derivation:
         return compare(self._profile, self._polarization, closed_form, self._evaluator.quietly, points, show)
 
     def limit(self, regime: str | Mapping[str, Any], terms: int = 1) -> "Form":
-        """The limiting form in a named regime, or under a scaling such as {"kappa": 1, "deps": -1}.
+        """Derive a limiting form.
 
-        A scaling multiplies each named input by λ to the given power, and lets λ → 0. `terms`, at most 12, counts the
-        non-vanishing orders of Sigma that are kept.
+        Parameters
+        ----------
+        regime : str or dict
+            "weak", "long_wavelength", "thin_film", "bulk", "high_photoconductivity", "low_fluence", "high_fluence" or
+            "deep_saturation". Or a scaling such as {"kappa": 1, "deps": -1}, which multiplies each named input by λ
+            to that power, and lets λ → 0.
+        terms : int
+            How many non-vanishing orders of Sigma to keep, at most 12.
+
+        Returns
+        -------
+        Form
+
+        Examples
+        --------
+        >>> so.derive("exponential").limit("long_wavelength").Sigma
+        -I*deps*kappa/(eta + eta1)
         """
         from symoptics._api.form import Form
         from symoptics._limits.regimes import read_scaling, read_terms
@@ -184,20 +270,105 @@ class Derivation:
         return Form(self, derive_limit(self._profile, self._polarization, scaling, read_terms(terms)))
 
     def validity(self, /, *forms: "Form", **inputs: Any) -> "Validity":
-        """Which approximation may I use? The actual error of each form, at the inputs of `evaluate`.
+        """Find which approximation you may use: the actual error of each limiting form.
 
-        By default the forms are those of the named regimes that exist for this profile, with one term and with two.
+        Parameters
+        ----------
+        *forms : Form
+            By default, those of the named regimes that exist for this profile, with one term and with two.
+        **inputs
+            Those of `evaluate`.
+
+        Returns
+        -------
+        Validity
+
+        Examples
+        --------
+        >>> d = so.derive("exponential")
+        >>> errors = d.validity(d.limit("long_wavelength"), kappa=0.01, eps=12, deps=100j).errors
+        >>> [round(float(error), 2) for error in errors.values()]
+        [0.07]
         """
         from symoptics._api.validity import Validity
 
         return Validity(self, forms, inputs)
 
-    @property
-    def family(self) -> str:
-        """The kind of solution: bessel, whittaker, hypergeometric, heun, confluent_heun, series or numeric."""
-        from symoptics._exact.reduction.classify import family
+    def invert(self, measurement: "Measurement | None" = None, /, **inputs: Any) -> "Inversion":
+        """Find `deps` from a measured coefficient. Arrays broadcast, with the spectrum along the last axis.
 
-        return family(self._profile.rational, self._polarization)
+        Parameters
+        ----------
+        measurement : Measurement, optional
+            From `read_measurement`. It gives everything but the shape parameters.
+        r, t_far, r_ratio, t_ratio : complex
+            Otherwise one of these: an amplitude, or the pumped one over the unpumped one.
+        uncertainty : float, optional
+            The standard deviation of each part of the data.
+        frequency : str or pint.Quantity, optional
+            With it, the result holds the surface photoconductivity too.
+        **inputs
+            Those of `evaluate`, but for `deps`.
+
+        Returns
+        -------
+        Inversion
+            Doubtful points are kept and flagged, with one warning.
+
+        Examples
+        --------
+        >>> found = so.derive("saturable").invert(t_ratio=0.9, kappa=0.01, eps=12, f_sat=5)
+        >>> print(f"{complex(found.deps):.1f}")
+        0.0+23.1j
+        """
+        from symoptics._experiment.inversion.inversion import invert
+
+        return invert(self._forward, measurement, inputs)
+
+    def export(
+        self, language: str, folder: "str | PathLike[str]", *, name: str | None = None, force: bool = False
+    ) -> "Export":
+        """Write a stand-alone function, with a self-test and a report.
+
+        It is first run against mpmath. If it fails, nothing is written; if there is no compiler, a warning says so.
+
+        Parameters
+        ----------
+        language : {"python", "c", "fortran", "matlab"}
+        folder : str or path
+        name : str, optional
+            Of the function and its files.
+        force : bool
+            Overwrite a file that was edited, or that symoptics did not write.
+
+        Returns
+        -------
+        Export
+
+        Examples
+        --------
+        >>> export = so.derive("exponential").export("python", "out", name="layer")
+        >>> export.verified, export.files[0].name
+        (True, 'layer.py')
+        """
+        from symoptics._api.exporting import export_derivation
+
+        return export_derivation(self, language, folder, name, force)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _derive, (self._given, self._polarization, self._profile.absorption, self.film, self._positive)
+
+    def __repr__(self) -> str:
+        options = {"absorption": self._profile.absorption, "film": self.film, "positive": list(self._positive)}
+        given = "".join(f", {name}={value!r}" for name, value in options.items() if value)
+        return f"derive({self.name!r}, polarization={self.polarization!r}{given})"
+
+    def _quantity(self, name: str) -> sp.Expr:
+        return self._solution.unfolded(name)
+
+    @property
+    def _steps(self) -> "tuple[Step, ...]":
+        return self._solution.steps
 
     @cached_property
     def _solution(self) -> "Solution":
@@ -211,81 +382,14 @@ class Derivation:
 
         return report(self._solution)
 
-    def latex(
-        self,
-        quantity: str | None = None,
-        *,
-        layout: str | None = None,
-        notation: str = "dimensionless",
-        narrow: bool = False,
-    ) -> str:
-        """The whole derivation, or one `quantity` of it, such as "Sigma" or "nu", in LaTeX that needs only amsmath.
+    @cached_property
+    def _evaluator(self) -> "Evaluator":
+        from symoptics._numerics.evaluator import Evaluator
 
-        `layout` is "expression" (bare; the default for a quantity), "fragment" (numbered, labelled equations; the
-        default otherwise) or "document". `notation` may be "laboratory". `narrow` breaks lines for two columns.
-        """
-        return self._report.latex(quantity, layout, notation, narrow)
-
-    def export(
-        self, language: str, folder: "str | PathLike[str]", *, name: str | None = None, force: bool = False
-    ) -> "Export":
-        """Write a stand-alone function in "python", "c", "fortran" or "matlab", with a self-test and a report.
-
-        It is first run against mpmath: if it fails, nothing is written, and if the toolchain is missing, a warning says
-        so. Only with `force` is a file overwritten that symoptics did not write, or that was edited.
-        """
-        from symoptics._api.exporting import export_derivation
-
-        return export_derivation(self, language, folder, name, force)
-
-    def __str__(self) -> str:
-        return self._report.text()
-
-    def __repr__(self) -> str:
-        law = "" if self._profile.absorption is None else f", absorption={self._profile.absorption!r}"
-        return f"derive({self.name!r}, polarization={self.polarization!r}{law})"
-
-    def _repr_markdown_(self) -> str:
-        return self._report.markdown()
+        return Evaluator(self._profile, self._polarization)
 
     @property
-    def steps(self) -> "ShownSteps":
-        """The derivation, step by step; each has its `equation`, `substitution` and `reason`, and is `checked`."""
-        from symoptics._printing.shown_steps import shown
+    def _forward(self) -> "Forward":
+        from symoptics._experiment.inversion.forward_model import Forward
 
-        return shown(self._solution.steps)
-
-    @property
-    def definitions(self) -> dict[sp.Symbol, sp.Expr]:
-        """The quantities that the steps name, such as nu and xi_0, each in terms of those before it."""
-        return dict(self._solution.definitions)
-
-    @property
-    def U(self) -> sp.Expr:
-        """The forward wave, in u. It tends to exp(iκηx) at depth."""
-        return self._solution.unfolded("U")
-
-    @property
-    def Phi(self) -> sp.Expr:
-        """The field ratio V/U at the surface, Eqs. (27) and (28)."""
-        return self._solution.unfolded("Phi")
-
-    @property
-    def Sigma(self) -> sp.Expr:
-        """The perturbation parameter (Phi − Y₂)/(Y₁ + Y₂), Eq. (35); for p, Eq. (36) as corrected."""
-        return self._solution.unfolded("Sigma")
-
-    @property
-    def r(self) -> sp.Expr:
-        """The reflection amplitude, Eqs. (29) and (31)."""
-        return self._solution.unfolded("r")
-
-    @property
-    def t(self) -> sp.Expr:
-        """The electric field just inside the surface, Eqs. (30) and (32)."""
-        return self._solution.unfolded("t")
-
-    @property
-    def t_far(self) -> sp.Expr:
-        """The electric field beyond the excited region, referred back to the surface."""
-        return self._solution.unfolded("t_far")
+        return Forward(self._profile, self._polarization, self._evaluator)

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 import mpmath as mp
 import sympy as sp
 
+from symoptics._api.optical_coefficients import OpticalCoefficients
 from symoptics._base.errors import InputError, quoted
 from symoptics._limits import evaluate_mpmath, evaluate_numpy
 from symoptics._limits.expansion import Condition, Expansion
@@ -19,20 +20,25 @@ if TYPE_CHECKING:
 
     from symoptics._api.derivation import Derivation
     from symoptics._export.exporter import Export
+    from symoptics._model.steps import Step
     from symoptics._numerics.verification.convergence_order import Convergence
     from symoptics._printing.report import Report
-    from symoptics._printing.shown_steps import ShownSteps
 
 
-class Form:
-    """The first terms of Sigma in one regime, and the coefficients that follow. Get one from `Derivation.limit`."""
+class Form(OpticalCoefficients):
+    """A limiting form: the first terms of Sigma in one regime, and the coefficients that follow from them.
+
+    Get one from `Derivation.limit`. It prints its steps and its conditions, in a terminal and in Jupyter.
+
+    Examples
+    --------
+    >>> so.derive("saturable").limit("long_wavelength").Sigma
+    -I*deps*kappa*(f_sat + 1)*log(f_sat + 1)/(f_sat*(eta + eta1))
+    """
 
     def __init__(self, derivation: "Derivation", expansion: Expansion) -> None:
         self._derivation = derivation
         self._expansion = expansion
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return _remake, (self._derivation, self.regime, len(self._expansion.terms))
 
     @property
     def regime(self) -> str:
@@ -45,26 +51,6 @@ class Form:
         expansion = self._expansion
         return tuple(expansion.unfold(term) / expansion.denominator for term in expansion.terms)
 
-    @cached_property
-    def Sigma(self) -> sp.Expr:
-        """The sum of the terms."""
-        return self._unfolded("Sigma")
-
-    @cached_property
-    def r(self) -> sp.Expr:
-        """The reflection amplitude, from Sigma by Eq. (33)."""
-        return self._unfolded("r")
-
-    @cached_property
-    def t(self) -> sp.Expr:
-        """The electric field just inside the surface, from Sigma by Eq. (34); for p, by Eq. (32)."""
-        return self._unfolded("t")
-
-    @cached_property
-    def t_far(self) -> sp.Expr | None:
-        """The field beyond the excited region, as accurate as Sigma. None for a form that sees only the surface."""
-        return self._unfolded("t_far") if "t_far" in self._expansion.results else None
-
     @property
     def conditions(self) -> tuple[Condition, ...]:
         """When the form holds. Each has a `relation`, a `phrase`, and `strong` if < is to be read as ≪."""
@@ -75,17 +61,25 @@ class Form:
         """The quantities that the steps and the conditions name, each in terms of those before it."""
         return {definition.lhs: definition.rhs for definition in self._expansion.definitions}
 
-    @property
-    def steps(self) -> "ShownSteps":
-        """The derivation of the form from Maxwell's equations, step by step."""
-        from symoptics._printing.shown_steps import shown
-
-        return shown(self._expansion.steps)
-
     def laboratory(self, expression: sp.Basic) -> sp.Basic:
-        """An expression or a relation of this form, such as `form.r`, in the paper's notation: Δσ_s, Z₀, Λ, F/F_sat.
+        """Rewrite an expression in the laboratory's quantities: Δσ_s, Z₀, Λ and F/F_sat.
 
         For a shape that is not 1 at the surface, Δσ_0 stands in place of Δσ_s: Δσ(z) = Δσ_0·shape.
+
+        Parameters
+        ----------
+        expression : sympy.Basic
+            An expression or a relation of this form, such as `form.r`.
+
+        Returns
+        -------
+        sympy.Basic
+
+        Examples
+        --------
+        >>> form = so.derive("exponential").limit("long_wavelength")
+        >>> form.laboratory(form.Sigma)
+        Delta_sigma_s*Lambda*Z_0/(eta + n1*cos(theta_1))
         """
         if not isinstance(expression, sp.Basic):
             raise InputError(
@@ -95,52 +89,114 @@ class Form:
         return rewrite(self._expansion.unfold(expression), "laboratory", profile.parameters, is_normalised(profile))
 
     def evaluate(self, /, **inputs: Any) -> Coefficients:
-        """The form's coefficients, for the inputs of `Derivation.evaluate` and with the same checks.
+        """Compute the form's coefficients in double precision. Arrays broadcast.
 
-        `error` estimates how far Sigma is from the exact one, by the size of the next two orders.
+        Parameters
+        ----------
+        **inputs
+            Those of `Derivation.evaluate`, with no layers.
+
+        Returns
+        -------
+        Coefficients
+            Its `error` is the form's actual distance from the exact solution: the larger of the relative errors of
+            Sigma and `t_far`. It is computed when it is first read.
+
+        Examples
+        --------
+        >>> c = so.derive("exponential").limit("long_wavelength").evaluate(kappa=0.01, eps=12, deps=100j)
+        >>> print(f"{c.dt_over_t.real:.3f}, {c.error:.2f}")
+        -0.183, 0.07
         """
         return evaluate_numpy.evaluate(self._expansion, inputs)
 
     def reference(self, /, dps: int = 30, **inputs: Any) -> Coefficients:
-        """The form's coefficients at one point, as mpmath numbers with `dps` digits. `error` is as in `evaluate`."""
+        """Compute the form's coefficients at one point in mpmath.
+
+        Parameters
+        ----------
+        dps : int
+            The number of digits to which the form, not the exact solution, is computed.
+        **inputs
+            Those of `evaluate`, as single numbers.
+
+        Returns
+        -------
+        Coefficients
+            Of mpmath numbers. `error` is as in `evaluate`.
+
+        Examples
+        --------
+        >>> c = so.derive("exponential").limit("long_wavelength").reference(kappa="0.01", eps=4, deps=1j)
+        >>> print(mpmath.nstr(c.Sigma.real, 25))
+        0.003333333333333333333333333
+        """
         point = exact_point(inputs, self._derivation._profile, dps)
         evaluate_mpmath.require_profile(self._expansion, point)
         found = evaluate_mpmath.coefficients(self._expansion, point, dps)
         return Coefficients(**found, error=mp.mpf(evaluate_numpy.truncation(self._expansion, point, found["Sigma"])))
 
     def verify(self, /, **inputs: Any) -> "Convergence":
-        """Measure the order of convergence to the exact solution. Any inputs replace those of a generic point."""
+        """Measure the order at which the form converges to the exact solution, or a limit of a limit to its parent.
+
+        Parameters
+        ----------
+        **inputs
+            Any inputs of `evaluate`, in place of those of a generic point.
+
+        Returns
+        -------
+        Convergence
+
+        Examples
+        --------
+        >>> convergence = so.derive("exponential").limit("long_wavelength", terms=2).verify()
+        >>> convergence.passed, round(convergence.order)
+        (True, 2)
+        """
         from symoptics._numerics.verification.convergence_order import measure
 
         return measure(self._expansion, inputs)
 
-    def latex(
-        self,
-        quantity: str | None = None,
-        *,
-        layout: str | None = None,
-        notation: str = "dimensionless",
-        narrow: bool = False,
-    ) -> str:
-        """The form's derivation, or one `quantity` of it, in LaTeX. The options are those of `Derivation.latex`."""
-        return self._report.latex(quantity, layout, notation, narrow)
-
     def export(
         self, language: str, folder: "str | PathLike[str]", *, name: str | None = None, force: bool = False
     ) -> "Export":
-        """Write the form as a stand-alone function, as `Derivation.export` does. Its `error` is that of `evaluate`."""
+        """Write the form as a stand-alone function, with a self-test and a report.
+
+        Parameters
+        ----------
+        language, folder, name, force
+            As for `Derivation.export`.
+        plain : bool
+            Write the formula and nothing else, with NaN for `error`. Otherwise the function carries the exact solution
+            too, and gives its distance from that.
+
+        Returns
+        -------
+        Export
+
+        Examples
+        --------
+        >>> form = so.derive("exponential").limit("long_wavelength")
+        >>> form.export("python", "out", name="tinkham", plain=True).verified
+        True
+        """
         from symoptics._api.exporting import export_form
 
         return export_form(self, language, folder, name, force)
 
-    def __str__(self) -> str:
-        return self._report.text()
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _remake, (self._derivation, self.regime, len(self._expansion.terms))
 
     def __repr__(self) -> str:
         return f"{self._derivation!r}.limit({self.regime!r}, terms={len(self._expansion.terms)})"
 
-    def _repr_markdown_(self) -> str:
-        return self._report.markdown()
+    def _quantity(self, name: str) -> sp.Expr | None:
+        return self._expansion.unfolded(name)
+
+    @property
+    def _steps(self) -> "tuple[Step, ...]":
+        return self._expansion.steps
 
     @cached_property
     def _report(self) -> "Report":
@@ -148,9 +204,7 @@ class Form:
 
         return report(self._expansion)
 
-    def _unfolded(self, name: str) -> sp.Expr:
-        return self._expansion.unfold(self._expansion.results[name])
-
 
 def _remake(derivation: "Derivation", regime: str, terms: int) -> Form:
+    """Pickles call it by name."""
     return derivation.limit(regime, terms=terms)

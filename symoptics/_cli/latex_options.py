@@ -13,14 +13,14 @@ if TYPE_CHECKING:
     from symoptics._printing.report import Report
 
 typeset_options = stacked(
-    click.option("--quantity", metavar="NAME", help="Only this one, such as Sigma, r or t."),
+    click.option("--quantity", metavar="NAME", help="Only this one, such as Sigma, r or dt_over_t."),
     click.option(
         "--notation", type=click.Choice(["dimensionless", "laboratory"]), default="dimensionless", show_default=True
     ),
     click.option(
         "--layout",
-        type=click.Choice(["expression", "fragment", "document"]),
-        help="Of LaTeX. By default a file is a document, and the screen gets a fragment or one quantity's expression.",
+        type=click.Choice(["formula", "expression", "fragment", "document"]),
+        help="Of LaTeX. By default a file is a document, and the screen gets a fragment, or one quantity's formula.",
     ),
     click.option("--narrow", is_flag=True, help="Break LaTeX equations for a two-column journal."),
 )

@@ -49,6 +49,6 @@ def command(
             raise VerificationError(str(convergence))
         click.echo(str(convergence), err=True)
     if format_name == "json":
-        deliver(json.dumps(limiting_record(form._expansion, quantity, notation), indent=2), output)
+        deliver(json.dumps(limiting_record(form._expansion, form._report, quantity, notation), indent=2), output)
     else:
         deliver_report(form._report, format_name, output, quantity, notation, layout, narrow)

@@ -10,8 +10,10 @@ import click
 
 from symoptics._base.errors import SymopticsError, SymopticsWarning, VerificationError, unknown
 from symoptics._base.version import __version__
+from symoptics._cli.narrow_encoding import spelling_out
 
 COMMANDS = ("derive", "limit", "validity", "evaluate", "verify", "export", "invert", "fit", "paper")
+_INTERRUPTED, _BROKEN_PIPE = 130, 141  # as a shell reports SIGINT and SIGPIPE
 
 
 class _Commands(click.Group):
@@ -31,7 +33,8 @@ class _Commands(click.Group):
 def cli() -> None:
     """Derive, typeset and evaluate the optical coefficients of photoexcited depth profiles.
 
-    PROFILE is exponential, saturable, tpa, combined, epstein, or a formula in x (depth) or u = exp(-x).
+    PROFILE is exponential, saturable, tpa, combined, epstein, uniform (for a film), general, a formula in x
+    (depth) or u = exp(-x), or a file with a table.
     """
 
 
@@ -44,8 +47,8 @@ def run(arguments: list[str] | None = None) -> int:
     with warnings.catch_warnings():
         warnings.simplefilter("default", SymopticsWarning)
         warnings.showwarning = lambda message, *_, **__: _say("warning", message)
-        try:
-            return cli.main(arguments, prog_name="symoptics", standalone_mode=False) or 0
+        try:  # on Windows, Click would take the * of a formula for a pattern of file names
+            return cli.main(arguments, prog_name="symoptics", standalone_mode=False, windows_expand_args=False) or 0
         except click.exceptions.NoArgsIsHelpError as help_page:
             help_page.show()
             return 2
@@ -56,17 +59,18 @@ def run(arguments: list[str] | None = None) -> int:
             _say("error", error)
             return 1 if isinstance(error, VerificationError) else 2
         except (click.Abort, KeyboardInterrupt):
-            return 130
+            return _INTERRUPTED
 
 
 def main() -> NoReturn:
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="backslashreplace")  # Greek letters must not crash an ASCII terminal
+    sys.stdout, sys.stderr = spelling_out(sys.stdout), spelling_out(sys.stderr)
     try:
         status = run()
         sys.stdout.flush()
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        status = 141
+    except OSError as error:
+        closed = isinstance(error, BrokenPipeError)
+        if not closed:
+            _say("error", f"{error.filename or 'cannot write the output'}: {error.strerror or error}")
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python would try again as it exits
+        status = _BROKEN_PIPE if closed else 2
     sys.exit(status)

@@ -21,7 +21,7 @@ from symoptics._exact.reduction.forward_wave import ForwardWave
 from symoptics._exact.reduction.frobenius import derive_series
 from symoptics._exact.reduction.kummer_gauss_heun import reduce_to_standard
 from symoptics._model.definitions import Definitions, tidy, unfolded
-from symoptics._model.maxwell import system
+from symoptics._model.maxwell import POWER_CHANGES, power_change, system
 from symoptics._model.profiles.profile import Profile
 from symoptics._model.steps import Step, equation
 from symoptics._model.symbols import deps, u
@@ -45,6 +45,8 @@ class Solution:
     r: sp.Expr
     t: sp.Expr
     t_far: sp.Expr
+    changes: Mapping[str, sp.Expr]
+    """dr_over_r and dt_over_t."""
 
     @property
     def chain(self) -> dict[sp.Symbol, sp.Expr]:
@@ -53,7 +55,9 @@ class Solution:
 
     def unfolded(self, quantity: str) -> sp.Expr:
         """In the symbols of the model and the shape parameters alone."""
-        return unfolded(getattr(self, quantity), self.chain)
+        if quantity in POWER_CHANGES:
+            return power_change(self.unfolded(POWER_CHANGES[quantity]))
+        return unfolded(self.changes.get(quantity) or getattr(self, quantity), self.chain)
 
 
 def solve(profile: Profile, polarization: str) -> Solution:
@@ -73,9 +77,12 @@ def solve(profile: Profile, polarization: str) -> Solution:
     slope = envelope.rate * wave.slope
     results = coefficients(maxwell, names, wave.surface, slope, change)
     last = results_step(maxwell, names, results, slope, change, definitions)
-    return Solution(
-        profile, polarization, family, (*definitions.steps, last), dict(definitions), names, wave.U, **results
-    )
+    Sigma, steps = names["Sigma"], (*definitions.steps, last)
+    changes = {
+        "dr_over_r": sp.Mul(-2, maxwell.Y1, Sigma, 1 / (maxwell.Y1 - maxwell.Y2), 1 / (1 + Sigma)),
+        "dt_over_t": 1 / ((1 + Sigma) * wave.surface) - 1,
+    }
+    return Solution(profile, polarization, family, steps, dict(definitions), names, wave.U, **results, changes=changes)
 
 
 def _forward_wave(

@@ -9,7 +9,7 @@ from symoptics._limits.algebra.lambda_series import Order
 from symoptics._limits.regimes import Scaling, regime_name
 from symoptics._limits.surface_derivatives import surface_value
 from symoptics._model.definitions import needed, unfolded
-from symoptics._model.maxwell import System, system
+from symoptics._model.maxwell import POWER_CHANGES, System, power_change, system
 from symoptics._model.profiles.profile import Profile
 from symoptics._model.steps import Step, equation, rules
 from symoptics._model.symbols import deps, eps
@@ -20,9 +20,6 @@ STRONG_GAIN = 0.1
 
 DEPARTURE = sp.Dummy("phi")
 """Phi at the surface less its value with no pump, which is Y₂ for a half-space: the sum of the terms."""
-
-POWER_CHANGES = {"reflectance_change": "dr_over_r", "transmittance_change": "dt_over_t"}
-"""Each measured change of power, and the change of amplitude that gives it."""
 
 
 @dataclass(frozen=True, repr=False)
@@ -180,8 +177,3 @@ class Expansion:
             return None if change is None else power_change(change)
         folded = (self.results | self.changes).get(name)
         return None if folded is None else self.unfold(folded)
-
-
-def power_change(change: sp.Expr) -> sp.Expr:
-    """|1 + change|² − 1, without the subtraction."""
-    return 2 * sp.re(change, evaluate=False) + sp.Abs(change, evaluate=False) ** 2

@@ -11,6 +11,8 @@ from symoptics._model.steps import Step, equation, rules
 from symoptics._model.symbols import beta, eps, eta, eta1, kappa, n1, x
 
 POLARIZATIONS = ("s", "p")
+POWER_CHANGES = {"reflectance_change": "dr_over_r", "transmittance_change": "dt_over_t"}
+"""Each measured change of power, and the change of amplitude that gives it."""
 
 local_eps = sp.Dummy("epsilon")
 """The permittivity at some depth."""
@@ -54,6 +56,11 @@ class System:
         """`surface_U` is the surface value of the forward wave that tends to exp(iκηx)."""
         amplitude = self.surface_field(Phi) / surface_U
         return amplitude if self.polarization == "s" else amplitude * n1 / WaveRoot(eps)
+
+
+def power_change(change: sp.Expr) -> sp.Expr:
+    """|1 + change|² − 1, without the subtraction."""
+    return 2 * sp.re(change, evaluate=False) + sp.Abs(change, evaluate=False) ** 2
 
 
 def system(polarization: str) -> System:

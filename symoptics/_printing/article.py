@@ -9,9 +9,10 @@ from sympy.core.function import AppliedUndef
 
 from symoptics._model.steps import Step, equation
 from symoptics._model.symbols import f_sat, f_tpa
+from symoptics._printing.formula.functions import letters
 from symoptics._printing.formula.glyphs import Glyph, spelled_out
 from symoptics._printing.formula.term_order import Much
-from symoptics._printing.lab_notation import rewrite, substitution
+from symoptics._printing.lab_notation import replaced, substitution
 
 
 @dataclass(frozen=True)
@@ -57,11 +58,17 @@ class Article:
     """What the labels of its equations start with."""
     parameters: tuple[sp.Symbol, ...] = ()
     """The shape parameters, whose names are the user's."""
+    reserved: tuple[str, ...] = ()
+    """The names of a longer text from which this one is taken, so that a parameter looks the same in both."""
+
+    def names(self) -> set[str]:
+        """Those of the package's own symbols and functions."""
+        everything = sp.Tuple(*self.expressions())
+        own = (everything.atoms(sp.Symbol) - set(self.parameters)) | everything.atoms(AppliedUndef)
+        return {*self.reserved, *(part.name for part in own), *letters(everything)}
 
     def glyphs(self) -> dict[str, Glyph]:
-        everything = sp.Tuple(*self.expressions())
-        others = (everything.atoms(sp.Symbol) - set(self.parameters)) | everything.atoms(AppliedUndef)
-        return spelled_out((symbol.name for symbol in self.parameters), (part.name for part in others))
+        return spelled_out((symbol.name for symbol in self.parameters), self.names())
 
     def expressions(self) -> Iterator[sp.Basic]:
         for block in (part for whole in self.blocks for part in getattr(whole, "items", [whole])):
@@ -76,7 +83,7 @@ class Article:
                 return Much(rewritten(part.args[0]))
             if _connects(part, rule):
                 return part
-            return rewrite(_with_ratios_inverted(part), notation, self.parameters, normalised)
+            return replaced(_with_ratios_inverted(part), rule)
 
         def reworded(paragraph: Paragraph) -> Paragraph:
             return replace(paragraph, inline=tuple(p if isinstance(p, str) else rewritten(p) for p in paragraph.inline))
@@ -104,16 +111,14 @@ def _with_ratios_inverted(part: sp.Basic) -> sp.Basic:
             if 1 + ratio in product.args and 1 / ratio in product.args:
                 rest = (factor for factor in product.args if factor not in (1 + ratio, 1 / ratio))
                 changes[product] = sp.Mul(1 + 1 / ratio, *rest)
-    if isinstance(part, sp.Rel):
-        return part.func(*(side.xreplace(changes) for side in part.args), evaluate=False)
-    return part.xreplace(changes)
+    return replaced(part, changes)
 
 
 def step_blocks(steps: Iterable[Step], named: Collection[sp.Basic] = ()) -> list[Block]:
     """The definitions of the `named` quantities follow the equations that use them, after "where"."""
     blocks: list[Block] = []
     for step in steps:
-        blocks += [Heading(step.title), Paragraph(step.prose, step.inline)]
+        blocks += [Heading(step.title + " (premise)" * step.is_premise), Paragraph(step.prose, step.inline)]
         defining = tuple(part for part in step.equations if isinstance(part, sp.Eq) and part.lhs in named)
         main = tuple(part for part in step.equations if part not in defining)
         if step.substitution:
@@ -132,7 +137,8 @@ def displayed(main: tuple[sp.Basic, ...], defining: tuple[sp.Basic, ...], topic:
 def checks(steps: Iterable[Step]) -> list[Block]:
     """How the steps were verified. A step cannot exist unless its residuals are zero."""
     done = tuple(Paragraph(f"{step.title}: {step.check}.") for step in steps if step.check and step.residuals)
-    return [Paragraph("These residuals were reduced to zero in exact arithmetic."), Items(done)] if done else []
+    told = "A premise is assumed. In each other step, these residuals were reduced to zero in exact arithmetic."
+    return [Paragraph(told), Items(done)] if done else []
 
 
 def needed(expression: sp.Basic, definitions: Mapping[sp.Symbol, sp.Expr]) -> tuple[sp.Eq, ...]:

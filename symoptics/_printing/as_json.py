@@ -1,10 +1,11 @@
 """A derivation or a limiting form as plain data, for JSON. Each formula is given in SymPy's text and in LaTeX."""
 
+from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import sympy as sp
 
-from symoptics._base.errors import unknown
 from symoptics._exact.solution import QUANTITIES, Solution
 from symoptics._limits.expansion import Expansion
 from symoptics._limits.surface_derivatives import is_normalised
@@ -12,52 +13,64 @@ from symoptics._model.profiles.profile import Profile
 from symoptics._model.steps import Step
 from symoptics._printing import latex, text
 from symoptics._printing.article import Article, Display, Paragraph
-from symoptics._printing.lab_notation import rewrite
 from symoptics._printing.report import Report
+from symoptics._printing.sympy_text import sympy_text
+from symoptics._printing.where import model_definitions
+
+
+class _Writer:
+    def __init__(self, report: Report, notation: str) -> None:
+        self._report, self._notation = report, notation
+        self._typesetter = latex.Typesetter(glyphs=report.chosen(None, notation).glyphs())
+
+    def _article(self, block: Display | Paragraph) -> Article:
+        whole = self._report.complete
+        return replace(whole, blocks=(block,), title=None).in_notation(
+            self._notation, is_normalised(self._report.profile)
+        )
+
+    def formula(self, expression: sp.Basic) -> dict[str, str]:
+        (shown,) = self._article(Display((expression,))).expressions()
+        return {"sympy": sympy_text(shown), "latex": self._typesetter.bare(shown)}
+
+    def step(self, step: Step) -> dict[str, Any]:
+        return {
+            "title": step.title,
+            "reason": " ".join(text.page(self._article(Paragraph(step.prose, step.inline))).split()),
+            "substitution": list(map(self.formula, step.substitution)),
+            "equations": list(map(self.formula, step.equations)),
+            "check": None if step.is_premise else step.check,
+        }
+
+    def results(self, results: Mapping[str, sp.Expr], *others: sp.Basic) -> dict[str, Any]:
+        """With each definition that they or the `others` rest on, in the order in which they can be computed."""
+        shown = sp.Tuple(*results.values(), *others)
+        named = self._report.where(shown)
+        own = model_definitions(sp.Tuple(shown, *named), self._report.profile, self._notation == "laboratory")
+        return {
+            "notation": self._notation,
+            "definitions": {str(e.lhs): self.formula(e.rhs) for e in (*own, *named)},
+            "results": {name: self.formula(value) for name, value in results.items()},
+        }
 
 
 def exact_record(solution: Solution, report: Report, quantity: str | None, notation: str) -> dict[str, Any]:
-    profile, normalised = solution.profile, is_normalised(solution.profile)
-
-    def formulas(*expressions: sp.Basic) -> list[dict[str, str]]:
-        shown = Article((Display(expressions),), parameters=profile.parameters).in_notation(notation, normalised)
-        return [_both_ways(part) for part in shown.expressions()]
-
-    def described(step: Step) -> dict[str, Any]:
-        reason = Article((Paragraph(step.prose, step.inline),), parameters=profile.parameters)
-        return {
-            "title": step.title,
-            "reason": " ".join(text.page(reason.in_notation(notation, normalised)).split()),
-            "substitution": formulas(*step.substitution),
-            "equations": formulas(*step.equations),
-            "check": step.check or None,
-        }
-
+    writer = _Writer(report, notation)
     results = {name: report.equation(name).rhs for name in (QUANTITIES if quantity is None else (quantity,))}
-    found = {
-        **_model(profile, solution.polarization),
-        "family": solution.family,
-        "notation": notation,
-        "definitions": {e.lhs.name: formulas(e.rhs)[0] for e in report.where(sp.Tuple(*results.values()))},
-        "results": {name: formulas(value)[0] for name, value in results.items()},
-    }
-    return found if quantity is not None else found | {"steps": [described(step) for step in solution.steps]}
+    found = {**_model(solution.profile, solution.polarization), "family": solution.family, **writer.results(results)}
+    return found if quantity is not None else found | {"steps": list(map(writer.step, solution.steps))}
 
 
-def limiting_record(form: Expansion, quantity: str | None, notation: str) -> dict[str, Any]:
-    def written(expression: sp.Basic) -> dict[str, str]:
-        return _both_ways(rewrite(expression, notation, form.profile.parameters, is_normalised(form.profile)))
-
-    if quantity is not None and quantity not in form.results:
-        raise unknown("quantity", quantity, form.results)
+def limiting_record(form: Expansion, report: Report, quantity: str | None, notation: str) -> dict[str, Any]:
+    writer = _Writer(report, notation)
+    results = dict(form.results) if quantity is None else {quantity: report.equation(quantity).rhs}
+    terms = [term / form.denominator for term in form.terms]
     return {
         **_model(form.profile, form.polarization),
         "regime": form.regime,
-        "notation": notation,
-        "definitions": {str(definition.lhs): written(definition.rhs) for definition in form.definitions},
-        "terms": [written(term / form.denominator) for term in form.terms],
-        "results": {name: written(value) for name, value in form.results.items() if quantity in (None, name)},
-        "conditions": [{**written(c.relation), "strong": c.strong, "phrase": c.phrase} for c in form.conditions],
+        **writer.results(results, *terms, *(condition.relation for condition in form.conditions)),
+        "terms": list(map(writer.formula, terms)),
+        "conditions": [{**writer.formula(c.relation), "strong": c.strong, "phrase": c.phrase} for c in form.conditions],
     }
 
 
@@ -66,9 +79,6 @@ def _model(profile: Profile, polarization: str) -> dict[str, Any]:
         "profile": profile.name,
         "absorption": profile.absorption,
         "polarization": polarization,
+        "film": profile.film,
         "parameters": list(profile.parameter_names),
     }
-
-
-def _both_ways(expression: sp.Basic) -> dict[str, str]:
-    return {"sympy": str(expression), "latex": latex.formula(expression)}

@@ -7,7 +7,7 @@ from symoptics._exact.solution import Solution
 from symoptics._model import maxwell
 from symoptics._model.definitions import unfolded
 from symoptics._model.steps import equation
-from symoptics._printing.article import Article, Heading, Paragraph, checks, needed, step_blocks
+from symoptics._printing.article import Article, Heading, Paragraph, checks, step_blocks
 from symoptics._printing.report import Report, label, title
 
 
@@ -29,7 +29,8 @@ def report(solution: Solution) -> Report:
     quantities |= {
         name.name: equation(name, value) for name, value in definitions.items() if name.name not in quantities
     }
-    return Report(profile, article, quantities, lambda expression: needed(expression, definitions))
+    named = {**definitions, solution.names["Sigma"]: quantities["Sigma"].rhs}
+    return Report(profile, article, quantities, named).with_changes(solution.changes)
 
 
 def _is_ratio(value: sp.Expr) -> bool:

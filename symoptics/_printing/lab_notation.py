@@ -1,6 +1,6 @@
 """The paper's laboratory notation, as a substitution that applies to any expression."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import TypeVar
 
 import sympy as sp
@@ -31,23 +31,28 @@ def substitution(notation: str, parameters: Iterable[sp.Symbol], normalised: boo
     taken = tuple(parameters)
     names = ("k_0", "Lambda", photoconductivity(normalised), "Z_0", "nbar", "theta_1", "F", "F_sat", "F_TPA")
     k_0, depth, delta_sigma, Z_0, index, angle, F, F_sat, F_TPA = (fresh(name, taken) for name in names)
+    fluences = {f_sat.name: F / F_sat, f_tpa.name: F / F_TPA}
+    unless_a_parameter = {
+        "thickness": fresh("d", taken) / depth,
+        "eps_sub": fresh("n_sub", taken) ** 2,
+        "dr_over_r": sp.Symbol("dE_r_over_E_r"),
+        "dt_over_t": sp.Symbol("dE_t_over_E_t"),
+    }
+    own = {symbol.name: symbol for symbol in taken}  # these may be declared positive
     return {
         kappa: k_0 * depth,
         eps: index**2,
         deps: sp.I * delta_sigma * Z_0 / k_0,
         beta: n1 * sp.sin(angle),
         eta1: n1 * sp.cos(angle),
-        f_sat: F / F_sat,
-        f_tpa: F / F_TPA,
+        **{own.get(name, sp.Symbol(name)): value for name, value in fluences.items()},
+        **{sp.Symbol(name): value for name, value in unless_a_parameter.items() if name not in own},
     }
 
 
 def rewrite(expression: Expression, notation: str, parameters: Iterable[sp.Symbol], normalised: bool) -> Expression:
-    """The expression, equation or inequality in that notation. A relation stays as written, and is not decided."""
-    rule = substitution(notation, parameters, normalised)
-    if isinstance(expression, sp.Rel):
-        return expression.func(*(_replaced(side, rule) for side in expression.args), evaluate=False)
-    return _replaced(expression, rule)
+    """The expression, equation or inequality in that notation."""
+    return replaced(expression, substitution(notation, parameters, normalised))
 
 
 def legend(
@@ -60,7 +65,8 @@ def legend(
     )
 
 
-def _replaced(expression: Expression, rule: dict[sp.Symbol, sp.Expr]) -> Expression:
-    if isinstance(expression, sp.Abs | sp.re | sp.im):  # evaluating these would split every symbol into two parts
-        return expression.func(expression.args[0].xreplace(rule), evaluate=False)
+def replaced(expression: Expression, rule: Mapping[sp.Expr, sp.Expr]) -> Expression:
+    """Like `xreplace`, but a relation is not decided, and a modulus does not split every symbol into two parts."""
+    if isinstance(expression, sp.Rel | sp.Abs | sp.re | sp.im):
+        return expression.func(*(replaced(part, rule) for part in expression.args), evaluate=False)
     return expression.xreplace(rule)

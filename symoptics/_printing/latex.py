@@ -3,8 +3,9 @@
 import re
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import groupby
+from string import Formatter
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
@@ -12,7 +13,7 @@ from sympy.core.function import AppliedUndef
 from symoptics._base.version import __version__
 from symoptics._printing.article import Article, Block, Display, Heading, Items, Paragraph
 from symoptics._printing.formula.glyphs import Glyph
-from symoptics._printing.formula.line_breaking import Row, broken, joined
+from symoptics._printing.formula.line_breaking import AT_COMMA, AT_RELATION, Piece, Row, broken, deeper, joined
 from symoptics._printing.formula.printer import Printer
 from symoptics._printing.formula.styles import Latex
 from symoptics._printing.formula.tex_widths import width
@@ -81,6 +82,39 @@ class Typesetter:
         lines = self.lines(expression)
         return _environment("aligned", lines.aligned()) if lines.rest else " ".join((lines.left + lines.first).split())
 
+    def explained(self, expression: sp.Basic, definitions: Sequence[sp.Basic], remark: Paragraph | None) -> str:
+        """For any mathematical context, too: the expression, "where" its definitions, and the remark."""
+        if not definitions and remark is None:
+            return self.bare(expression)
+        room = self.room - _SHORT_SIDE  # the user will put a left side before it
+        rows: list[str] = []
+        run: Row = []  # short parts share a line
+        for index, lines in enumerate(map(self.lines, [expression, *definitions])):
+            lead = r"\text{where }" * (index == 1)
+            first, *rest = lead + lines.left + lines.first, *(rf"\quad {line}" for line in lines.rest)
+            if rest or not index:
+                rows += [*(broken(run, width, room, room) if run else ()), first, *rest]
+                rows[-1], run = rows[-1] + r",\quad ", []
+            else:
+                run.append(Piece(first + r",\quad ", AT_RELATION))
+        run += [] if remark is None else self._sentence(remark)
+        rows += broken(run, width, room, room) if run else []
+        rows = ["".join(rows)] if width("".join(rows)) <= room else rows
+        rows[-1] = rows[-1].removesuffix(r",\quad ")
+        rows = [_with_words_joined(" ".join(row.removesuffix(r"\quad ").split())) for row in rows]
+        return rows[0] if len(rows) == 1 else _environment("aligned", [f"&{row}" for row in rows], "[t]")
+
+    def _sentence(self, remark: Paragraph) -> Row:
+        """Prose in mathematical mode, which may break after any word."""
+        row: Row = []
+        for words, slot, _, _ in Formatter().parse(remark.prose.removesuffix(".")):
+            for word in re.findall(r"\s*\S+\s*", words):
+                row.append(Piece(rf"\text{{{escaped(word)}}}", None if word[0] in ",;" else AT_COMMA * bool(row)))
+            if slot:
+                first, *rest = self._printers[0].formula(remark.inline[int(slot)], flat=True)
+                row += [replace(first, cost=AT_COMMA), *deeper(rest)]
+        return row
+
     def numbered(self, formulas: Sequence[sp.Basic], labels: Sequence[str], ending: str = "") -> str:
         """Aligned if there is room for that; if not, each long formula stands alone and the others are centred."""
         marks = [*"," * (len(formulas) - 1), ending]
@@ -101,6 +135,13 @@ class Typesetter:
         left = max(width(lines.left) for lines, _ in laid)
         right = max(lines.right_width for lines, _ in laid)
         return len(laid) > 1 and left <= _SHORT_SIDE and left + right <= self.room
+
+
+def in_math_mode(article: Article, narrow: bool = False, left_side: bool = False) -> str:
+    """One formula with the definitions and the remark that follow it, with no delimiters."""
+    shown, *definitions = (part for block in article.blocks if isinstance(block, Display) for part in block.formulas)
+    remark = article.blocks[-1] if isinstance(article.blocks[-1], Paragraph) else None
+    return Typesetter(narrow, article.glyphs()).explained(shown if left_side else shown.rhs, definitions, remark)
 
 
 def formula(expression: sp.Basic, narrow: bool = False) -> str:
@@ -181,7 +222,7 @@ def _ending(after: Block | None) -> str:
     """A display is part of a sentence, which may go on after it."""
     if not isinstance(after, Paragraph) or not after.prose[:1].islower():
         return "."
-    return "," if after.prose.startswith("where") else ""
+    return "," if after.prose.startswith(("where", "with ")) else ""
 
 
 def _plain(text: str) -> str:
@@ -204,6 +245,10 @@ def _split(lines: Lines, tail: str) -> list[str]:
     return [*(row + r" \notag" for row in rows), last + tail]
 
 
-def _environment(name: str, rows: Sequence[str]) -> str:
+def _with_words_joined(code: str) -> str:
+    return re.sub(r"(?:\\text\{[^{}]*\})+", lambda words: words[0].replace(r"}\text{", ""), code)
+
+
+def _environment(name: str, rows: Sequence[str], position: str = "") -> str:
     body = " \\\\\n".join(f"  {' '.join(row.split())}" for row in rows)
-    return f"\\begin{{{name}}}\n{body}\n\\end{{{name}}}"
+    return f"\\begin{{{name}}}{position}\n{body}\n\\end{{{name}}}"

@@ -8,7 +8,7 @@ import sympy as sp
 
 from symoptics._limits.expansion import Expansion
 from symoptics._limits.regimes import REGIMES
-from symoptics._model.steps import Step, equation
+from symoptics._model.steps import Step, equation, rules
 from symoptics._printing.article import Article, Block, Display, Heading, Items, Paragraph, checks, step_blocks
 from symoptics._printing.formula.term_order import Chain, Much, Series
 from symoptics._printing.report import Report, label, title
@@ -40,7 +40,7 @@ def report(form: Expansion) -> Report:
         for name, value in results.items()
     }
     quantities |= {e.lhs.name: e for e in form.definitions if e.lhs.is_Symbol and e.lhs.name not in quantities}
-    return Report(profile, article, quantities, form.needed_by)
+    return Report(profile, article, quantities, rules(*form.named)).with_changes(form.changes_for(_series(terms)))
 
 
 def _subject(form: Expansion) -> str:

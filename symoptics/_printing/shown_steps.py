@@ -1,6 +1,7 @@
 """The steps of a derivation as users hold them. They print themselves in a terminal and in Jupyter."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 import sympy as sp
 
@@ -10,10 +11,30 @@ from symoptics._printing.article import Article, step_blocks
 
 
 class ShownStep:
-    """One step: what is substituted, what follows, and why."""
+    """One step of a derivation: what is substituted, what follows, and why.
 
-    def __init__(self, step: Step) -> None:
-        self._step = step
+    Attributes
+    ----------
+    title, reason : str
+        What the step does, and why that may be done.
+    substitution, equations : tuple
+        The SymPy equations that it displays. `equation` is the last, at which the step arrives.
+    premise : bool
+        Whether it only states an assumption, such as the shape of the profile.
+    checked : bool
+        Whether no residual is left when the displayed equations are put back. A premise has none.
+
+    Examples
+    --------
+    >>> first = so.derive("u**2").steps[0]
+    >>> first.premise, first.equation
+    (True, Eq(s(x), u**2))
+    """
+
+    _whole = Article(())  # a pickle of an earlier release has none
+
+    def __init__(self, step: Step, whole: Article) -> None:
+        self._step, self._whole = step, replace(whole, blocks=(), title=None)
 
     @property
     def title(self) -> str:
@@ -29,16 +50,18 @@ class ShownStep:
 
     @property
     def equation(self) -> sp.Basic:
-        """The equation that the step arrives at."""
         return self._step.equations[-1]
 
     @property
     def reason(self) -> str:
-        return self._step.prose.format(*map(text.formula, self._step.inline))
+        return self._step.prose.format(*(text.formula(part, self._whole.glyphs()) for part in self._step.inline))
+
+    @property
+    def premise(self) -> bool:
+        return self._step.is_premise
 
     @property
     def checked(self) -> bool:
-        """Whether its check left nothing over. A step that only states a premise has nothing to check."""
         return all(residual == 0 for residual in self._step.residuals)
 
     def __eq__(self, other: object) -> bool:
@@ -64,9 +87,10 @@ class ShownSteps(tuple[ShownStep, ...]):
         return latex.markdown(_article(self))
 
 
-def shown(steps: Iterable[Step]) -> ShownSteps:
-    return ShownSteps(map(ShownStep, steps))
+def shown(steps: Iterable[Step], whole: Article) -> ShownSteps:
+    """The `whole` derivation tells how its shape parameters are printed."""
+    return ShownSteps(ShownStep(step, whole) for step in steps)
 
 
-def _article(steps: Iterable[ShownStep]) -> Article:
-    return Article(tuple(step_blocks(step._step for step in steps)))
+def _article(steps: Sequence[ShownStep]) -> Article:
+    return replace(steps[0]._whole, blocks=tuple(step_blocks(step._step for step in steps)))

@@ -1,10 +1,12 @@
 """Formulas and articles for the terminal."""
 
 import textwrap
+from collections.abc import Mapping
 
 import sympy as sp
 
 from symoptics._printing.article import Article, Display, Heading, Paragraph
+from symoptics._printing.formula.glyphs import Glyph
 from symoptics._printing.formula.line_breaking import broken, joined
 from symoptics._printing.formula.printer import Printer
 from symoptics._printing.formula.styles import Text
@@ -14,9 +16,9 @@ _INDENT = 4
 _GLUE = "\u00a0"  # keeps a short formula on one line while the prose is wrapped
 
 
-def formula(expression: sp.Basic) -> str:
+def formula(expression: sp.Basic, glyphs: Mapping[str, Glyph] | None = None) -> str:
     """On one line."""
-    return joined(Printer(Text()).formula(expression))
+    return joined(Printer(Text(), glyphs).formula(expression))
 
 
 def page(article: Article) -> str:

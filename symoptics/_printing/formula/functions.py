@@ -1,5 +1,6 @@
 """Functions, integrals and sums, in the notation of the paper and the DLMF."""
 
+import re
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
@@ -7,13 +8,23 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from symoptics._printing.formula.glyphs import Glyph, glyph
-from symoptics._printing.formula.line_breaking import AT_FACTOR, Piece, Row
+from symoptics._printing.formula.line_breaking import AT_COMMA, AT_FACTOR, Piece, Row, deeper, joined
 from symoptics._printing.formula.term_order import ROOTS
 
 if TYPE_CHECKING:
     from symoptics._printing.formula.printer import Printer
 
-_OPERATORS = {"log": "ln", "atan": "arctan", "atanh": "artanh", "re": "Re", "im": "Im", "lerchphi": "Lerch"}
+_OPERATORS = {
+    **{"log": "ln", "atan": "arctan", "atanh": "artanh", "asinh": "arsinh", "acosh": "arcosh", "asin": "arcsin"},
+    **{"re": "Re", "im": "Im", "lerchphi": "Lerch", "Min": "min", "Max": "max", "Order": "O", "sign": "sgn"},
+}
+_WITH_AN_INDEX = {
+    **{f"bessel{letter.lower()}": Glyph(letter, letter) for letter in "JYIK"},
+    **{f"hankel{kind}": Glyph(f"H⁽{'¹²'[kind - 1]}⁾", f"H^{{({kind})}}") for kind in (1, 2)},
+    "expint": Glyph("E", "E"),
+    "polylog": Glyph("Li", r"\mathrm{Li}"),
+}
+_WITH_A_LETTER = {"gamma": "Gamma", "uppergamma": "Gamma", "lowergamma": "gamma", "zeta": "zeta", "DiracDelta": "delta"}
 
 
 def call(printer: "Printer", node: sp.Expr, flat: bool) -> Row:
@@ -22,13 +33,26 @@ def call(printer: "Printer", node: sp.Expr, flat: bool) -> Row:
         if kind.__name__ in _WRITERS:
             return _WRITERS[kind.__name__](printer, node, flat)
     name = type(node).__name__
-    head = Piece(printer.style.operator(_OPERATORS.get(name, name.replace("_", ""))))
-    if len(node.args) != 1:
-        return [head, *printer.listed([node.args])]
+    if name in _WITH_AN_INDEX:
+        return _applied(printer, _WITH_AN_INDEX[name], [node.args[1:]], node.args[0])
+    if name in _WITH_A_LETTER:
+        return _applied(printer, glyph(_WITH_A_LETTER[name]), [node.args])
+    head = Piece(printer.style.operator(_OPERATORS.get(name, re.sub("[^A-Za-z0-9]", "", name))))
+    if len(node.args) != 1 and not node.is_Order:
+        groups = [part if isinstance(part, sp.Tuple) else [part] for part in node.args]
+        return [head, *printer.listed(groups if node.has(sp.Tuple) else [node.args])]
     argument = printer.row(node.args[0], flat or sp.count_ops(node.args[0]) < 4)
     if node.args[0].is_Symbol and isinstance(node, sp.sin | sp.cos | sp.re | sp.im):
         return [head, Piece(" "), *argument]
     return [head, *printer.style.bracketed(argument)]
+
+
+def letters(expression: sp.Basic) -> set[str]:
+    """The names whose letters its functions are printed with, such as J and Gamma."""
+    kinds = {kind.__name__ for call in expression.atoms(sp.Function) for kind in type(call).__mro__}
+    spellings = {**{name: look.text for name, look in _WITH_AN_INDEX.items()}, **_WITH_A_LETTER}
+    spellings |= {"EnvelopeFunction": "w", "Heaviside": "Theta", "polygamma": "psi"}
+    return {spellings[kind] for kind in kinds & spellings.keys()}
 
 
 def _applied(printer: "Printer", name: Glyph, groups: Any, index: sp.Expr | None = None, order: int = 0) -> Row:
@@ -116,6 +140,39 @@ def _scheme(printer: "Printer", node: sp.Expr, flat: bool) -> Row:
     return [Piece(rf"P\begin{{Bmatrix}} {body} \end{{Bmatrix}}")]
 
 
+def _cases(printer: "Printer", node: sp.Piecewise, flat: bool) -> Row:
+    """One above the other, or if they do not fit so, in a list that can break."""
+    style = printer.style
+    cases = [
+        (
+            printer.row(value, flat=True),
+            [Piece(style.words(" otherwise"))]
+            if condition == sp.true
+            else [Piece(style.words(" if "), AT_COMMA), *deeper(printer.statement(condition, flat=True))],
+        )
+        for value, condition in node.args
+    ]
+    body = r" \\ ".join(f"{joined(value)} & {joined(condition)}" for value, condition in cases)
+    stacked = [Piece(rf"\begin{{cases}} {body} \end{{cases}}")]
+    if style.stacks and not flat and printer.fits(stacked, 0.8):
+        return stacked
+    gap = [Piece("; "), Piece("", AT_COMMA)]
+    return style.bracketed([piece for value, condition in cases for piece in (*gap, *deeper(value), *condition)][2:])
+
+
+def _airy(printer: "Printer", node: sp.Expr, flat: bool) -> Row:
+    name = type(node).__name__
+    letters = name[len("airy") :][:2].title()
+    return _applied(printer, Glyph(letters, rf"\mathrm{{{letters}}}"), [node.args], order=int(name.endswith("prime")))
+
+
+def _with_suffix(printer: "Printer", node: sp.Expr, flat: bool) -> Row:
+    (inside,) = node.args
+    suffix = printer.style.of(Glyph("*", "^{*}")) if isinstance(node, sp.conjugate) else "!"
+    row = printer.row(inside, flat)
+    return [*(row if inside.is_Symbol else printer.style.bracketed(row)), Piece(suffix)]
+
+
 _WRITERS: dict[str, Callable[["Printer", Any, bool], Row]] = {
     **dict.fromkeys(ROOTS, _root),
     "Abs": _modulus,
@@ -129,10 +186,11 @@ _WRITERS: dict[str, Callable[["Printer", Any, bool], Row]] = {
     "Subs": _evaluated_at,
     "Sum": _ranging,
     "_Heun": _heun,
-    "besselj": lambda printer, node, _: _applied(printer, glyph("J"), [node.args[1:]], node.args[0]),
-    "expint": lambda printer, node, _: _applied(printer, Glyph("E", "E"), [node.args[1:]], node.args[0]),
-    "gamma": lambda printer, node, _: _applied(printer, glyph("Gamma"), [node.args]),
+    "AiryBase": _airy,
+    "Heaviside": lambda printer, node, _: _applied(printer, glyph("Theta"), [node.args[:1]]),
+    "Piecewise": _cases,
+    "conjugate": _with_suffix,
+    "factorial": _with_suffix,
     "hyper": _hypergeometric,
-    "polylog": lambda printer, node, _: _applied(printer, Glyph("Li", r"\mathrm{Li}"), [node.args[1:]], node.args[0]),
-    "zeta": lambda printer, node, _: _applied(printer, glyph("zeta"), [node.args]),
+    "polygamma": lambda printer, node, _: _applied(printer, glyph("psi"), [node.args[1:]], order=int(node.args[0])),
 }

@@ -9,9 +9,17 @@ _NAMES = (
     "omega varrho vartheta varsigma varphi ell Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega"
 )
 GREEK = dict(zip(_NAMES.split(), "αβγδεζηθικλμνξπρστυϕχψωϱϑςφℓΓΔΘΛΞΠΣΥΦΨΩ", strict=True))
+_GREEK_NAMES = {ord(letter): name for name, letter in GREEK.items()}
 _SUBSCRIPTS = str.maketrans("0123456789+-", "₀₁₂₃₄₅₆₇₈₉₊₋")
 _ACCENTS = {"bar": "\u0304", "tilde": "\u0303"}
 _SPELLINGS = {"eps": "epsilonbar", "deps": "Delta_epsilon", "f_tpa": "f_TPA", "n1": "n_1", "eta1": "eta_1"}
+_LATER_SPELLINGS = {  # a shape parameter may have one of these names, and then does not mean the same
+    "thickness": "ell",
+    "eps_sub": "epsilon_sub",
+    "reflectance_change": "dR_over_R",
+    "transmittance_change": "dT_over_T",
+}
+_RELATIVE_CHANGE = re.compile(r"d([A-Za-z](?:_[rt])?)_over_\1")
 _LETTER = "|".join(sorted(GREEK, key=len, reverse=True))
 _PATTERN = re.compile(
     rf"(?P<change>Delta_(?=(?:{_LETTER})))?(?P<letter>{_LETTER}|[A-Za-z])(?P<accents>(?:bar|tilde){{0,3}})"
@@ -27,9 +35,13 @@ class Glyph:
 
 
 def glyph(name: str) -> Glyph:
-    match = _PATTERN.fullmatch(_SPELLINGS.get(name, name))
+    spelling = _spelling(name)
+    if change := _RELATIVE_CHANGE.fullmatch(spelling):
+        changed = glyph(change[1])
+        return Glyph(f"Δ{changed.text}/{changed.text}", rf"\frac{{\Delta {changed.latex}}}{{{changed.latex}}}")
+    match = _PATTERN.fullmatch(spelling)
     if match is None:
-        return Glyph(name, rf"\mathit{{{_literal(name)}}}")
+        return _word(name)
     letter = match["letter"]
     text = GREEK.get(letter, letter)
     latex = "\\" + letter if letter in GREEK else r"\mathcal{E}" if name == "E" else letter
@@ -46,6 +58,16 @@ def glyph(name: str) -> Glyph:
     return Glyph(text + subscript(mark), latex + (rf"_{{\mathrm{{{mark}}}}}" if upright else f"_{{{mark}}}"))
 
 
+def is_ratio(name: str) -> bool:
+    """Whether it prints as Δr/r does, and so needs brackets as a factor."""
+    return bool(_RELATIVE_CHANGE.fullmatch(_spelling(name)))
+
+
+def is_of_the_package(name: str) -> bool:
+    """Whether it is that of a film's input, or of a measured change."""
+    return name in _LATER_SPELLINGS or is_ratio(name)
+
+
 def subscript(text: str) -> str:
     """In the terminal."""
     if re.fullmatch(r"\d+|[+-]", text):
@@ -59,10 +81,20 @@ def spelled_out(parameters: Iterable[str], others: Iterable[str]) -> dict[str, G
     found = {}
     for name in sorted(parameters, key=lambda name: ("_" not in name, name)):
         natural = glyph(name)
-        if any(natural.text == other.text or natural.latex == other.latex for other in taken):
+        if is_of_the_package(name):
+            natural = found[name] = _word(name)
+        elif any(natural.text == other.text or natural.latex == other.latex for other in taken):
             found[name] = Glyph(f"‹{name}›", rf"\mathsf{{{_literal(name)}}}")
         taken.append(natural)
     return found
+
+
+def _spelling(name: str) -> str:
+    return _SPELLINGS.get(name) or _LATER_SPELLINGS.get(name) or name.translate(_GREEK_NAMES)
+
+
+def _word(name: str) -> Glyph:
+    return Glyph(name, rf"\mathit{{{_literal(name)}}}")
 
 
 def _literal(name: str) -> str:

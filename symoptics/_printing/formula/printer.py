@@ -11,7 +11,7 @@ from sympy.core.function import AppliedUndef
 
 from symoptics._printing.formula import term_order
 from symoptics._printing.formula.functions import call
-from symoptics._printing.formula.glyphs import Glyph, glyph
+from symoptics._printing.formula.glyphs import Glyph, glyph, is_ratio
 from symoptics._printing.formula.line_breaking import (
     AT_COMMA,
     AT_FACTOR,
@@ -25,7 +25,7 @@ from symoptics._printing.formula.line_breaking import (
     whole,
 )
 from symoptics._printing.formula.styles import Text
-from symoptics._printing.formula.term_order import ROOTS, Chain, Factor, Much, Series
+from symoptics._printing.formula.term_order import ROOTS, Chain, Factor, Much, Sector, Series
 
 PLUS, MINUS, TIMES = Glyph("+", "+"), Glyph("−", "-"), Glyph("× ", r"\times ")
 _RELATIONS = {"==": Glyph("=", "="), "!=": Glyph("≠", r"\ne"), "<=": Glyph("≤", r"\le"), ">=": Glyph("≥", r"\ge")}
@@ -53,6 +53,20 @@ class Printer:
     def formula(self, expression: sp.Basic, flat: bool = False) -> Row:
         """With `flat`, fractions are written with a slash."""
         self._unknown = term_order.unknown_function(expression)
+        return self.statement(expression, flat)
+
+    def statement(self, expression: sp.Basic, flat: bool) -> Row:
+        """An expression, a relation, or relations joined by "and" and "or"."""
+        if isinstance(expression, sp.And | sp.Or):
+            word = Piece(self.style.words(f" {type(expression).__name__.lower()} "), AT_COMMA)
+            rows = [(self.statement(part, flat), isinstance(part, sp.And | sp.Or)) for part in expression.args]
+            return [piece for row, nested in rows for piece in (word, *(self.style.bracketed(row) if nested else row))][
+                1:
+            ]
+        if isinstance(expression, Sector):
+            low, z, high = (self.row(part, flat=True) for part in expression.args)
+            at_most, phase = self.style.of(_RELATIONS["<="]), self.style.of(Glyph("arg ", r"\arg "))
+            return [*low, Piece(f" {at_most} "), Piece(phase), *z, Piece(" < "), *high]
         relation = expression.args[0] if isinstance(expression, Much) else expression
         if not isinstance(relation, sp.Rel):
             return self.row(relation, flat)
@@ -79,6 +93,8 @@ class Printer:
         for index, term in enumerate(parts):
             if _is_sum(term) and not index:  # the first order of a series needs no brackets
                 negative, body = False, self.row(term, flat)
+            elif _is_ratio(term):
+                negative, body = False, self._name(term)
             else:
                 product = term_order.product(term, leading=len(parts) == 1)
                 negative, body = product.negative, self._quotient([*product.top], [*product.bottom], flat)
@@ -189,12 +205,15 @@ class Printer:
         if _is_compound(base):
             return self.style.bracketed(self.row(base, flat))
         if base.is_Symbol and not isinstance(base, sp.Indexed):
-            return self._word(self.style.of(self._glyphs.get(base.name) or glyph(base.name)))
+            return self._name(base)
         if base.is_Atom and not isinstance(base, sp.Indexed):
             return self._word(self.style.of(_CONSTANTS[base]) if base in _CONSTANTS else self._number(base))
         if self._is_unknown(base):
             return self._differentiated(base, flat)
         return call(self, base, flat)
+
+    def _name(self, symbol: sp.Symbol) -> Row:
+        return self._word(self.style.of(self._glyphs.get(symbol.name) or glyph(symbol.name)))
 
     def _word(self, code: str) -> Row:
         """A name or a number. One that would fill a line may run on to the next, after dots."""
@@ -230,15 +249,21 @@ def _is_sum(expression: sp.Basic) -> bool:
     return expression.is_Add or isinstance(expression, Series)
 
 
+def _is_ratio(expression: sp.Basic) -> bool:
+    return isinstance(expression, sp.Symbol) and is_ratio(expression.name)
+
+
 def _is_compound(base: sp.Expr) -> bool:
     """Whether it needs brackets as a factor."""
     signed = base.is_Number and (base.is_negative or (base.is_Rational and not base.is_Integer))
-    return bool(_is_sum(base) or base.is_Mul or base.is_Pow or signed or type(base).__name__ == "Lossy")
+    return bool(
+        _is_sum(base) or base.is_Mul or base.is_Pow or signed or _is_ratio(base) or type(base).__name__ == "Lossy"
+    )
 
 
 def _is_bare(base: sp.Expr) -> bool:
     """Whether an exponent may follow it directly."""
-    if isinstance(base, sp.exp | sp.Integral | sp.Sum | sp.log | sp.sin | sp.cos | sp.re | sp.im):
+    if isinstance(base, sp.exp | sp.Integral | sp.Sum | sp.log | sp.sin | sp.cos | sp.re | sp.im | sp.conjugate):
         return False
     return type(base).__name__ not in ROOTS
 

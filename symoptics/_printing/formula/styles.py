@@ -26,6 +26,10 @@ class Text:
     def operator(self, name: str) -> str:
         return name
 
+    def words(self, text: str) -> str:
+        """The package's own words, inside a formula."""
+        return text
+
     def gap(self, left: str, right: str) -> str:
         """Between two factors: nothing, where each is one letter and they cannot be read as a word."""
         left, right = ("".join(c for c in side if not unicodedata.combining(c)) for side in (left, right))
@@ -69,6 +73,9 @@ class Latex(Text):
     def operator(self, name: str) -> str:
         return rf"\{name} " if name in BUILT_IN else rf"\operatorname{{{name}}}"
 
+    def words(self, text: str) -> str:
+        return rf"\text{{{text}}}"
+
     def gap(self, left: str, right: str) -> str:
         if right[0].isdigit():
             return r" \times "
@@ -81,7 +88,7 @@ class Latex(Text):
     def bracketed(self, row: Row, bars: bool = False) -> Row:
         nesting, code = max(piece.nesting for piece in row), joined(row)
         left, right = (r"\lvert ", r"\rvert ") if bars else (("(", ")"), ("[", "]"), (r"\{", r"\}"))[nesting % 3]
-        tall = any(mark in code for mark in (r"\frac", r"\int", r"\sum"))
+        tall = any(mark in code for mark in (r"\frac", r"\int", r"\sum", r"\begin"))
         size = r"\bigg" if tall else r"\big" if nesting or r"\sqrt" in code else ""
         left, right = (f"{size}l{left}", f"{size}r{right}") if size else (left, right)
         return [Piece(left, nesting=nesting + 1), *deeper(row), Piece(right)]

@@ -11,16 +11,17 @@ Factor = tuple[sp.Expr, sp.Expr]
 """A base and its exponent. They are kept apart, so that SymPy cannot rearrange them."""
 
 ROOTS = ("WaveRoot", "RootNear")
-"""These functions look like any root; the prose states their branches."""
+"""These functions look like any root; `where.py` states their branches."""
 
 _VARIABLES = ("x", "u", "y", "xi", "zeta")
 _INDICES = ("n", "j")
 # Names that are in neither list, such as the shape parameters, stand at the *.
 _IN_PRODUCTS = (
-    "Delta_sigma_s Delta_sigma_0 Z_0 kappa k_0 Lambda n1 nbar eta1 Y_1 eta Y_2 varrho eps beta deps chi_F nu xi_0 *"
+    "Delta_sigma_s Delta_sigma_0 Z_0 kappa k_0 Lambda d n1 nbar eta1 Y_1 eta Y_2 varrho eps eps_sub beta deps thickness "
+    "chi_F nu xi_0 *"
 )
 _IN_SUMS = (
-    "n1 eta1 Y_1 eps epsilon_+ nbar eta Y_2 rbar deps Delta_epsilon_s Delta_sigma_s Delta_sigma_0 "
+    "n1 eta1 Y_1 eps epsilon_+ nbar eta Y_2 eps_sub n_sub rbar deps Delta_epsilon_s Delta_sigma_s Delta_sigma_0 "
     "beta * nu Phi Sigma psi"
 )
 
@@ -44,6 +45,10 @@ class Much(sp.Basic):
     """An inequality whose < is printed as ≪, and whose > as ≫."""
 
 
+class Sector(sp.Basic):
+    """Sector(low, z, high) is printed as low ≤ arg z < high."""
+
+
 @dataclass(frozen=True)
 class Product:
     negative: bool
@@ -58,8 +63,8 @@ def terms(total: sp.Expr, unknown: sp.Expr | None = None) -> list[sp.Expr]:
     if unknown is not None and all(term.has(unknown) for term in total.args):
         return sorted(total.args, key=lambda term: (-_derivative_order(term, unknown), _term_key(term)))
     indexed = _mentions(total, _INDICES)
-    ordered = sorted(total.args, key=lambda term: (indexed and term.is_number, _term_key(term)))
-    first = next((index for index, term in enumerate(ordered) if not _has_minus(term)), 0)
+    ordered = sorted(total.args, key=lambda term: (term.is_Order, indexed and term.is_number, _term_key(term)))
+    first = next((index for index, term in enumerate(ordered) if not (_has_minus(term) or term.is_Order)), 0)
     return [ordered.pop(first), *ordered]
 
 

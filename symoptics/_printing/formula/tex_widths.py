@@ -6,11 +6,12 @@ from collections.abc import Iterator
 from functools import lru_cache
 from itertools import zip_longest
 
-BUILT_IN = ("ln", "exp", "sin", "cos", "sinh", "cosh", "tanh", "coth", "arctan")
+BUILT_IN = ("ln", "exp", "sin", "cos", "sinh", "cosh", "tanh", "coth", "arctan", "arg", "min", "max")
 """The functions that LaTeX has a command for."""
 
 _TOKEN = re.compile(r"\\[A-Za-z]+|\\.|\S")
-_ARRAY = re.compile(r"\\begin\{Bmatrix\}(.*?)\\end\{Bmatrix\}")
+_ARRAY = re.compile(r"\\begin\{(?:Bmatrix|cases)\}(.*?)\\end\{(?:Bmatrix|cases)\}")
+_WORDS = re.compile(r"\\text\{([^{}]*)\}")
 _ITALIC = (
     "53 43 43 52 47 60 51 58 34 47 55 32 88 60 48 50 48 48 47 36 57 52 74 57 53 51 "
     "75 81 79 86 80 78 79 91 52 65 92 68 108 91 79 78 79 77 67 72 79 81 108 91 80 75"
@@ -39,6 +40,7 @@ _SCRIPT = 0.82  # smaller letters are relatively wider
 @lru_cache(maxsize=4096)
 def width(code: str) -> float:
     """Slightly too large, if anything."""
+    code = _WORDS.sub(lambda words: words[1].replace(" ", r"\,\,"), code)
     return _group(iter(_TOKEN.findall(_ARRAY.sub(_widest_row, code))))
 
 
