@@ -9,7 +9,7 @@ import sympy as sp
 from symoptics._api.optical_coefficients import OpticalCoefficients
 from symoptics._base.errors import InputError, quoted, unknown
 from symoptics._model.coefficients import Coefficients
-from symoptics._model.inputs import exact_point
+from symoptics._model.inputs import exact_layers, exact_point, take_layers
 from symoptics._model.maxwell import POLARIZATIONS
 from symoptics._model.profiles.profile import Profile, make_profile
 
@@ -134,7 +134,7 @@ class Derivation(OpticalCoefficients):
         """The kind of solution, such as "bessel", "hypergeometric" or "heun"; "series" or "numeric" if it has none."""
         from symoptics._exact.reduction.classify import family
 
-        return family(self._profile.rational, self._polarization)
+        return family(self._profile, self._polarization)
 
     @property
     def definitions(self) -> dict[sp.Symbol, sp.Expr]:
@@ -208,7 +208,8 @@ class Derivation(OpticalCoefficients):
         """
         from symoptics._exact.reference import reference
 
-        return reference(self._solution, exact_point(inputs, self._profile, dps), dps)
+        given, layers = take_layers(inputs, self._profile)
+        return reference(self._solution, exact_point(given, self._profile, dps), dps, exact_layers(layers, dps))[0]
 
     def verify(
         self, *, samples: int = 8, seed: int = 0, parameters: Mapping[str, Any] | None = None, progress: bool = True
@@ -234,12 +235,11 @@ class Derivation(OpticalCoefficients):
         True
         """
         from symoptics._base.progress import counter
-        from symoptics._numerics.verification.against_maxwell import DIGITS, chosen_samples, compare
+        from symoptics._numerics.verification.against_maxwell import chosen_samples, compare
 
         points = chosen_samples(self._profile, samples, seed, parameters or {})
-        closed_form = None if self.family == "numeric" else lambda inputs: self.reference(DIGITS, **inputs)
         show = counter(f"verifying {self.name}") if progress else None
-        return compare(self._profile, self._polarization, closed_form, self._evaluator.quietly, points, show)
+        return compare(self._solution, self._evaluator.quietly, points, show)
 
     def limit(self, regime: str | Mapping[str, Any], terms: int = 1) -> "Form":
         """Derive a limiting form.

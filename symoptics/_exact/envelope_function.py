@@ -1,28 +1,28 @@
 """The envelope w and its slope w' as SymPy functions, where no known function expresses them."""
 
-from collections.abc import Mapping
+import warnings
 from dataclasses import replace
 from functools import cache, lru_cache
 from typing import Any, ClassVar
 
 import mpmath as mp
 import sympy as sp
-from sympy.core.function import ArgumentIndexError
 
 from symoptics._base.errors import ComputationError
-from symoptics._exact.direct_integration import integrator
+from symoptics._exact.direct_integration.integrator import integrate_envelope
+from symoptics._exact.direct_integration.shape_samples import require_profile
 from symoptics._exact.envelope_series import PolynomialEquation
 from symoptics._exact.mpmath_eval import model_values, number
 from symoptics._exact.reduction.envelope import Envelope, coefficients, open_envelope
 from symoptics._exact.reduction.frobenius import polynomials
-from symoptics._model.inputs import require_legal
+from symoptics._model.inputs import exact_values
 from symoptics._model.maxwell import local_eps, system
 from symoptics._model.precision import guard_bits, settled, stepped
 from symoptics._model.profiles.profile import Profile, make_profile
-from symoptics._model.symbols import ROOTS, beta, deps, eps, eta, kappa, u, x
+from symoptics._model.symbols import ROOTS, beta, deps, eps, eps_sub, eta, kappa, shape_symbol, thickness
 
-Key = tuple[str, str | None, str]
-"""The profile's name, its absorption and the polarization: all that a pickle needs."""
+Key = tuple[Any, ...]
+"""All that a pickle needs: the profile's name or table, its absorption, the polarization; and for a film, True."""
 
 
 class EnvelopeFunction(sp.Function):
@@ -35,8 +35,8 @@ class EnvelopeFunction(sp.Function):
         return envelope_function, (self.key, self.order, *self.args)
 
     def fdiff(self, argindex: int = 1) -> sp.Expr:
-        if argindex != 1:
-            raise ArgumentIndexError(self, argindex)
+        if argindex != 1 or (self.order and _problem(self.key)[0].shape == shape_symbol):
+            return super().fdiff(argindex)
         w, slope = (envelope_function(self.key, order, *self.args) for order in (0, 1))
         if self.order == 0:
             return slope
@@ -60,7 +60,11 @@ class EnvelopeFunction(sp.Function):
 
 
 def inputs(profile: Profile) -> tuple[sp.Symbol, ...]:
-    return kappa, eps, deps, beta, *profile.parameters
+    return kappa, eps, deps, beta, *((thickness, eps_sub) if profile.film else ()), *profile.parameters
+
+
+def key_of(profile: Profile, polarization: str) -> Key:
+    return profile.table or profile.name, profile.absorption, polarization, *[True] * profile.film
 
 
 def envelope_function(key: Key, order: int, *arguments: sp.Expr) -> sp.Expr:
@@ -79,7 +83,9 @@ def _function(key: Key, order: int) -> type[EnvelopeFunction]:
 
 @cache
 def _problem(key: Key) -> tuple[Profile, Envelope]:
-    profile = make_profile(key[0], key[1])
+    with warnings.catch_warnings(action="ignore"):  # any warning about a table was given when it was derived
+        profile = make_profile(key[0], key[1], film=len(key) > 3)
+    profile = replace(profile, rational=None) if profile.film else profile
     return profile, open_envelope(profile)
 
 
@@ -93,40 +99,15 @@ def polynomial_equation(profile: Profile, polarization: str) -> PolynomialEquati
 @lru_cache(maxsize=16)  # w and w' come from one computation
 def _values(key: Key, arguments: tuple[Any, ...], bits: int) -> Any:
     profile, envelope = _problem(key)
-    end, point = arguments[0], dict(zip(map(str, inputs(profile)), arguments[1:], strict=True))
+    end, given = arguments[0], dict(zip(map(str, inputs(profile)), arguments[1:], strict=True))
+    require_profile(profile, given)
     equation = polynomial_equation(profile, key[2])
-    if equation is not None:
-        equation.require_profile(model_values(point))
-        if equation.follows_ray(model_values(point)):
-            return settled(lambda: equation.solve(model_values(point), end), bits, guard_bits(point))[0]
-    return _integrated(profile, key[2], envelope, point, end)
-
-
-def _integrated(profile: Profile, polarization: str, envelope: Envelope, point: Mapping[str, Any], end: Any) -> Any:
-    """w and w' at a depth, read off the coefficients of the part of the medium that lies below it."""
-    point = {**point, "n1": abs(point["beta"]) + 1}
-    require_legal(point)
-    digits = mp.mp.dps + 3
-    with mp.workdps(digits + 10):
-        values = model_values(point)
-        rate = number(envelope.rate, values)
-        depth = -mp.log(end) / rate
-        if depth.imag or not 0 <= depth.real < mp.inf:
-            raise ComputationError("this envelope is known only inside the medium, for 0 < u ≤ 1")
-        shift = sp.Float(depth.real, mp.mp.dps) if depth else sp.S.Zero
-        below = replace(profile, shape=profile.shape.xreplace({x: x + shift, u: u * sp.exp(-shift)}))
-        real = {name: point[name].real for name in ("kappa", "beta")}
-        found = integrator.integrate(below, polarization, {**point, **real}, digits)
-        maxwell, slot = system(polarization), sp.Dummy()
-        values[slot] = found.Phi
-        value = number(maxwell.t_far(slot, sp.S.One), values) / found.t_far
-        change = 0 if polarization == "s" else values[deps] * number(surface_value(below.shape), values)
-        A = number(maxwell.A, {local_eps: values[eps] + change})
-        Y1, Y2 = number(maxwell.Y1, values), number(maxwell.Y2, values)
-        slope = -1j * values[kappa] * (A * found.Sigma * (Y1 + Y2) + change * Y2)
-        return value, value * slope / (rate * end)
-
-
-def surface_value(shape: sp.Expr) -> sp.Expr:
-    value = shape.xreplace({x: sp.S.Zero, u: sp.S.One})
-    return sp.limit(shape.xreplace({u: sp.exp(-x)}), x, 0) if value.has(sp.nan, sp.zoo) else value
+    if equation is not None and equation.follows_ray(model_values(given)):
+        return settled(lambda: equation.solve(model_values(given), end), bits, guard_bits(given))[0]
+    point = exact_values({**given, "n1": abs(given["beta"]) + 1}, profile, mp.mp.dps)
+    rate = number(envelope.rate, model_values(point))
+    depth = -mp.log(end) / rate
+    if depth.imag or not 0 <= depth.real < mp.inf:
+        raise ComputationError("this envelope is known only inside the medium, for 0 < u ≤ 1")
+    value, slope = integrate_envelope(profile, key[2], point, mp.mp.dps + 3, depth.real)
+    return value, -slope / (rate * end)

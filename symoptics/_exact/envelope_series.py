@@ -7,11 +7,10 @@ import mpmath as mp
 import numpy as np
 import sympy as sp
 
-from symoptics._base.errors import ComputationError, InputError
+from symoptics._base.errors import ComputationError
 from symoptics._exact.mpmath_eval import Values, number, polynomial
 from symoptics._exact.special.frobenius_mp import Singularity, continued
 from symoptics._model.profiles.rational import RationalShape, y
-from symoptics._model.profiles.validation import NO_DECAY
 from symoptics._model.symbols import deps, eps
 
 
@@ -28,25 +27,6 @@ class PolynomialEquation:
         """Whether y falls straight to 0 with depth. A complex rate makes it wind, and a negative one makes it grow."""
         rate = number(self.shape.rate, values)
         return bool(rate.imag == 0 and rate.real > 0)
-
-    def require_profile(self, values: Values) -> None:
-        """Refuse parameters for which the shape does not decay, or has a pole inside the medium."""
-        try:
-            rate = number(self.shape.rate, values)
-            top, bottom = (polynomial(side, y, values) for side in (self.shape.top, self.shape.bottom))
-        except ZeroDivisionError:
-            raise InputError("the shape divides by zero for these parameters") from None
-        if not any(bottom):
-            raise InputError("the shape divides by zero for these parameters")
-        if rate.real < 0:  # the depths are at infinite y, where a shape such as sech(x/g) decays too
-            size = max(len(top), len(bottom))
-            top, bottom = ([*side, *[0] * (size - len(side))][::-1] for side in (top, bottom))
-        if rate.real == 0 or (any(top) and _order(top) <= _order(bottom)):
-            raise InputError(NO_DECAY)
-        for pole in self._poles(values) if self.follows_ray(values) else ():
-            if _is_real(pole) and 0 < pole.real <= 1:
-                depth = mp.nstr(abs(mp.log(pole.real) / rate), 3)
-                raise InputError(f"the shape has a pole inside the medium for these parameters, at x = {depth}")
 
     def solve(self, values: Values, end: Any) -> list[Any]:
         """w and w' at y = end, at the working precision."""
@@ -66,10 +46,6 @@ class PolynomialEquation:
 
     def _poles(self, values: Values) -> list[Any]:
         return [root for factor, _ in self.shape.denominator for root in _roots(polynomial(factor, y, values))]
-
-
-def _order(coefficients: list[Any]) -> int:
-    return next(power for power, coefficient in enumerate(coefficients) if coefficient != 0)
 
 
 def _is_real(root: Any) -> bool:

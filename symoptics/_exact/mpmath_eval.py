@@ -7,12 +7,26 @@ from typing import Any
 
 import mpmath as mp
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
 from symoptics._model.precision import MAX_GUARD_BITS
-from symoptics._model.symbols import ROOTS
+from symoptics._model.symbols import ROOTS, x
 
 Values = Mapping[sp.Expr, Any]
+FAILURES = (ArithmeticError, ValueError, mp.libmp.NoConvergence)
+"""mpmath reports a pole, or a series that does not converge, in all these ways."""
 _SATURATING = (sp.erf, sp.erfc, sp.tanh, sp.coth)
+_SPELLED = {
+    "Abs": abs,
+    "Max": max,
+    "Min": min,
+    "airyaiprime": lambda z: mp.airyai(z, 1),
+    "airybiprime": lambda z: mp.airybi(z, 1),
+    "conjugate": mp.conj,
+    "polygamma": mp.psi,
+    "uppergamma": mp.gammainc,
+    "exp_polar": mp.exp,
+}
 
 
 def number(expression: sp.Expr, values: Values) -> Any:
@@ -21,6 +35,22 @@ def number(expression: sp.Expr, values: Values) -> Any:
         return values[expression]
     if expression.is_Rational:
         return mp.mpf(expression.p) / expression.q
+    if expression.is_Symbol:  # a symbol with assumptions has the value of its name
+        return values[sp.Symbol(expression.name)]
+    if isinstance(expression, AppliedUndef):
+        return number(values[expression.func], {**values, x: number(expression.args[0], values)})
+    if isinstance(expression, sp.Derivative):
+        symbols, orders = zip(*expression.variable_count, strict=True)
+        return mp.diff(
+            lambda *moved: number(expression.expr, {**values, **dict(zip(symbols, moved, strict=True))}),
+            [number(symbol, values) for symbol in symbols],
+            [*map(int, orders)],
+        )
+    if isinstance(expression, sp.Subs):
+        places = (number(place, values) for place in expression.point)
+        return number(expression.expr, {**values, **dict(zip(expression.variables, places, strict=True))})
+    if expression.is_Piecewise:
+        return number(next(formula for formula, condition in expression.args if _holds(condition, values)), values)
     if expression.is_Atom:
         return expression._to_mpmath(mp.mp.prec)
     if isinstance(expression, sp.hyper):
@@ -33,7 +63,24 @@ def number(expression: sp.Expr, values: Values) -> Any:
         return mp.fprod(parts)
     if expression.is_Pow:
         return mp.power(*parts)
-    return (getattr(expression, "_imp_", None) or getattr(mp, type(expression).__name__))(*parts)
+    name = type(expression).__name__
+    return (getattr(expression, "_imp_", None) or _SPELLED.get(name) or getattr(mp, name))(*parts)
+
+
+def _holds(condition: sp.Basic, values: Values) -> bool:
+    return bool(condition.xreplace({side: sp.Float(number(side, values).real) for side in _sides(condition)}))
+
+
+def _sides(condition: sp.Basic) -> set[sp.Expr]:
+    return {side for relation in condition.atoms(sp.Rel) for side in relation.args}
+
+
+def evaluated(definitions: Mapping[sp.Expr, sp.Expr], values: Values) -> dict[sp.Expr, Any]:
+    """The values, with those of the named quantities. A named function of x is kept as its formula."""
+    known = dict(values)
+    for name, formula in definitions.items():
+        known |= {name.func: formula} if isinstance(name, AppliedUndef) else {name: number(formula, known)}
+    return known
 
 
 def _sum(expression: sp.Expr, parts: list[Any], values: Values) -> Any:

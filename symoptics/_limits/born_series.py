@@ -12,8 +12,8 @@ from symoptics._limits.algebra.simplify import factored
 from symoptics._limits.expansion import Condition, Expansion
 from symoptics._limits.integrals.registry import Integrals
 from symoptics._limits.riccati import K, NoExpansion, Scaled, much, written
-from symoptics._limits.surface_derivatives import surface_value
 from symoptics._model.maxwell import local_eps, permittivity
+from symoptics._model.profiles.profile import at_surface
 from symoptics._model.profiles.rational import rational_shape
 from symoptics._model.profiles.validation import require_admissible
 from symoptics._model.steps import Step, equation
@@ -97,7 +97,7 @@ class Iteration:
             constant, shape = (factored(formula) if len(coefficient.terms) < 60 else formula).as_independent(
                 x, u, as_Add=False
             )
-            if surface_value(shape).has(sp.nan, sp.zoo, sp.oo):
+            if at_surface(shape).has(sp.nan):
                 raise NoExpansion(self._scaled.scaling, "the shape develops a singular layer at the surface")
             try:
                 require_admissible(shape, rational_shape(shape))

@@ -7,7 +7,6 @@ import sympy as sp
 
 from symoptics._limits.algebra.lambda_series import Order
 from symoptics._limits.regimes import Scaling, regime_name
-from symoptics._limits.surface_derivatives import surface_value
 from symoptics._model.definitions import needed, unfolded
 from symoptics._model.maxwell import POWER_CHANGES, System, power_change, system
 from symoptics._model.profiles.profile import Profile
@@ -144,7 +143,7 @@ class Expansion:
 
     @cached_property
     def surface_eps(self) -> sp.Expr:
-        return eps + deps * surface_value(self.profile.shape)
+        return eps + deps * self.profile.surface_value
 
     @cached_property
     def definitions(self) -> tuple[sp.Eq, ...]:

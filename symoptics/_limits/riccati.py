@@ -17,7 +17,6 @@ from typing import Any
 import sympy as sp
 
 from symoptics._base.errors import InputError
-from symoptics._limits.algebra.generic_point import generic_residual
 from symoptics._limits.algebra.lambda_series import Irregular, Order, Series, expand_fully
 from symoptics._limits.algebra.laurent import Polynomial, TooLarge
 from symoptics._limits.algebra.simplify import common_factor, factored, shortest
@@ -26,6 +25,7 @@ from symoptics._limits.regimes import Scaling, regime_name
 from symoptics._model import maxwell
 from symoptics._model.branches.root_near import RootNear
 from symoptics._model.definitions import Definitions
+from symoptics._model.generic_point import generic_residual
 from symoptics._model.maxwell import local_eps, system
 from symoptics._model.profiles.profile import Profile
 from symoptics._model.steps import Step, equation

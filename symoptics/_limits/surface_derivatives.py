@@ -14,22 +14,9 @@ from symoptics._model.profiles.rational import RationalShape, y
 from symoptics._model.symbols import u, x
 
 
-def surface_value(shape: sp.Expr) -> sp.Expr:
-    """The limit at the surface, where the formula itself may be 0/0; not finite if there is none."""
-    value = shape.xreplace({u: sp.S.One, x: sp.S.Zero})
-    if value.has(sp.nan, sp.zoo):
-        try:
-            return next(_taylor_derivatives(shape))
-        except Irregular:
-            return sp.nan
-    return value
-
-
 def is_normalised(profile: Profile) -> bool:
     """Whether the shape is 1 at the surface, for any parameters."""
-    if profile.built_in or profile.absorption is not None:
-        return True
-    value = surface_value(profile.shape)
+    value = profile.surface_value
     return bool(value == 1 or (sp.count_ops(value) <= MAX_FACTORED and sp.cancel(value - 1) == 0))
 
 

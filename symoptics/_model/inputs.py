@@ -109,8 +109,8 @@ def _require_legal_layer(label: str, value: Any) -> None:
     array = as_array(label, complex(_exact(label, value)) if isinstance(value, str) else value)
     if not np.isfinite(array).all():
         raise InputError(f"{label} must be finite")
-    if label.startswith("the thickness") and (wrong := (array.imag != 0) | (array.real <= 0)).any():
-        raise InputError(f"{label} must be real and positive, not {array[wrong].flat[0]}")
+    if label.startswith("the thickness") and (wrong := (array.imag != 0) | (array.real < 0)).any():
+        raise InputError(f"{label} must be real and not negative, not {array[wrong].flat[0]}")
 
 
 def as_array(name: str, value: Any) -> NDArray[Any]:

@@ -52,10 +52,14 @@ class System:
         # V is the tangential electric field, and U = n1 for a unit incident one.
         return n1 * Phi * self.surface_field(Phi) * WaveRoot(surface_eps) / WaveRoot(surface_eps - beta**2)
 
-    def t_far(self, Phi: sp.Expr, surface_U: sp.Expr) -> sp.Expr:
-        """`surface_U` is the surface value of the forward wave that tends to exp(iκηx)."""
+    def admittance(self, medium: sp.Expr) -> sp.Expr:
+        """That of any uniform medium, such as a substrate."""
+        return WaveRoot(medium - beta**2) / self.A.subs(local_eps, medium)
+
+    def t_far(self, Phi: sp.Expr, surface_U: sp.Expr, last: sp.Expr = eps) -> sp.Expr:
+        """`surface_U` is the surface value of the wave that has the amplitude 1 in the `last` medium."""
         amplitude = self.surface_field(Phi) / surface_U
-        return amplitude if self.polarization == "s" else amplitude * n1 / WaveRoot(eps)
+        return amplitude if self.polarization == "s" else amplitude * n1 / WaveRoot(last)
 
 
 def power_change(change: sp.Expr) -> sp.Expr:

@@ -1,240 +1,140 @@
-"""The arbiter: Maxwell's first-order system, integrated in depth with mpmath.
+"""The optical coefficients and the fields, by direct integration of Maxwell's first-order system in mpmath.
 
-It uses no closed form, no change of variable and no recurrence of the reduction. With U = exp(iκηx) w and
-V = exp(iκηx)(Y₂w + v), it carries φ = v/w and log w from the depths to the surface by Taylor series.
+It shares no formula with the derivation or the compiled evaluator, so it can check both. Across a uniform layer, the
+difference of the pumped and the unpumped V/U is divided by both factors of U, since the layer's matrix has
+determinant 1.
 """
 
 from collections.abc import Callable, Mapping, Sequence
-from functools import cache
-from typing import Any
+from typing import Any, TypeVar
 
 import mpmath as mp
-import sympy as sp
 
 from symoptics._base.errors import ComputationError
-from symoptics._exact.direct_integration.shape_samples import SampledShape, singular, taylor_from_circle
+from symoptics._exact.direct_integration.ascent import Ascent
+from symoptics._exact.direct_integration.uniform_medium import UniformMedium
 from symoptics._model.branches.numeric_root import wave_root
 from symoptics._model.coefficients import Coefficients
-from symoptics._model.maxwell import local_eps, system
+from symoptics._model.fields import Fields
+from symoptics._model.inputs import Layer, Stack
+from symoptics._model.precision import guard_bits, own_mpmath
 from symoptics._model.profiles.profile import Profile
-from symoptics._model.symbols import beta, eps, eta, eta1, n1
 
 MAX_DIGITS = 150
-MAX_STEPS = 3000
-Series = list[Any]
+_SPARE_DIGITS = 20  # of the working precision
+_BARE = Stack()
+
+Point = Mapping[str, Any]
+Result = TypeVar("Result")
 
 
-def integrate(profile: Profile, polarization: str, point: Mapping[str, Any], dps: int) -> Coefficients:
+def integrate(profile: Profile, polarization: str, point: Point, dps: int, layers: Stack = _BARE) -> Coefficients:
     """The coefficients at one point of mpmath numbers, right to `dps` digits."""
+    return _to_digits(lambda digits: _Sample(profile, polarization, point, layers, digits).coefficients(), point, dps)
+
+
+def integrate_fields(
+    profile: Profile, polarization: str, point: Point, dps: int, depths: Sequence[Any], layers: Stack = _BARE
+) -> Fields:
+    """The fields at these depths in the excited medium, for an incident U of 1, as lists of mpmath numbers."""
+    return _to_digits(lambda digits: _Sample(profile, polarization, point, layers, digits).fields(depths), point, dps)
+
+
+def integrate_envelope(profile: Profile, polarization: str, point: Point, dps: int, depth: Any) -> tuple[Any, Any]:
+    """w and dw/dx at one depth, for U = exp(iκηx)·w. It is 1 in the depths, or at the back of a film."""
+    return _to_digits(lambda digits: _Sample(profile, polarization, point, _BARE, digits).envelope(depth), point, dps)
+
+
+@own_mpmath()
+def _to_digits(compute: Callable[[int], tuple[Result, Any]], point: Point, dps: int) -> Result:
+    """`compute` takes the digits of its tolerance, and gives a result with its relative error."""
     digits = dps + 3
     for _ in range(4):
         if digits > MAX_DIGITS + 10:
             break
-        with mp.workdps(digits + 20):
-            result = _Integration(profile, polarization, point, digits).coefficients()
-            if result.error <= mp.mpf(10) ** -dps:
+        with mp.workprec(mp.libmp.dps_to_prec(digits + _SPARE_DIGITS) + guard_bits(point)):
+            try:
+                result, error = compute(digits)
+            except ZeroDivisionError:
+                raise ComputationError("the coefficients are infinite here") from None
+            if error <= mp.mpf(10) ** -dps:
                 return result
-            digits += 4 + int(min(dps + mp.log10(result.error), 1000))
+            digits += 4 + int(min(dps + mp.log10(error), 1000))
     raise ComputationError(f"integrating Maxwell's equations to {dps} digits would take over {MAX_DIGITS} here")
 
 
-@cache
-def _formulas(polarization: str) -> tuple[Callable[..., Any], Callable[..., Any]]:
-    """The changes of A and B, in factored form so that they stay accurate when small; and the boundary conditions."""
-    maxwell = system(polarization)
-    change, Phi, surface_U = sp.symbols("change Phi surface_U", cls=sp.Dummy)
-    changes = [sp.factor(e.subs(local_eps, eps + change) - e.subs(local_eps, eps)) for e in (maxwell.A, maxwell.B)]
-    boundary = [maxwell.Y1, maxwell.r(Phi), maxwell.t(Phi, local_eps), maxwell.t_far(Phi, surface_U)]
-    return (
-        sp.lambdify([change, eps, beta], [*changes, maxwell.A.subs(local_eps, eps)], "mpmath"),
-        sp.lambdify([Phi, surface_U, local_eps, eps, n1, beta, eta, eta1], boundary, "mpmath"),
-    )
+class _Sample:
+    """The excited medium in its stack of layers."""
 
+    def __init__(self, profile: Profile, polarization: str, point: Point, layers: Stack, digits: int) -> None:
+        self.polarization, self.point, self.above = polarization, point, layers.above
+        self.kappa, self.beta = point["kappa"], point["beta"]
+        self.last = UniformMedium(polarization, point["eps_sub" if profile.film else "eps"], self.beta)
+        back, self.below_growth = self._through(layers.below, self.last.admittance)
+        self.wave = Ascent(profile, polarization, point, digits, back)
+        self.medium, self.thickness = self.wave.medium, point["thickness"] if profile.film else 0
 
-class _Integration:
-    def __init__(self, profile: Profile, polarization: str, point: Mapping[str, Any], digits: int) -> None:
-        self.shape = SampledShape(profile.shape, profile.parameters, point)
-        self.changes, self.boundary = _formulas(polarization)
-        self.kappa, self.eps, self.deps, self.n1, self.beta = (point[k] for k in ("kappa", "eps", "deps", "n1", "beta"))
-        if polarization == "p" and self.eps == 0:
-            raise ComputationError("eps = 0 has no finite admittance for p polarization")
-        self.avoids_zeros = polarization == "p" and self.beta != 0
-        self.eta = wave_root(self.eps - self.beta**2)
-        self.A_deep = self.changes(0, self.eps, self.beta)[2]
-        self.Y2 = self.eta / self.A_deep
-        self.tolerance = mp.mpf(10) ** -digits
-        self.circle = mp.unitroots(max(32, 2 ** int(mp.ceil(mp.log(1.4 * digits, 2)))))
-        self.marks, peak = self.shape.survey(self.tolerance / 100)
-        # Errors are held below the tolerance times the size of φ near the peak, not its tiny size in the depths.
-        self.scale = abs(self.deps * peak / self.A_deep) / (1 / self.kappa + 2 * abs(self.eta) + abs(self.eps) ** 0.5)
-        self.scale /= (
-            1 + self.kappa * abs(self.deps * peak) ** 0.5 + abs(self.deps * peak / self.A_deep) * self.avoids_zeros
-        )
-        self.scale *= min(1, self.marks[1], *(b - a for a, b in zip(self.marks[2:], self.marks[3:], strict=False)))
-        self.depth, self.phi, self.log_w = self.marks[-1], mp.mpc(0), mp.mpc(0)
-        self.noise = self.tolerance * self.scale / 100
-        self.reach = self.depth
-        self.steps = self.slow_pause = 0
+    def _through(self, layers: Sequence[Layer], Phi: Any) -> tuple[Any, Any]:
+        """From V/U behind these layers: V/U before them, and the factor by which U grows on the way."""
+        growth = mp.mpf(1)
+        for eps, thickness in reversed(layers):
+            layer = UniformMedium(self.polarization, eps, self.beta)
+            phi, factor = layer.carry(Phi - layer.admittance, -1j * self.kappa * thickness)
+            Phi, growth = layer.admittance + phi, growth * factor
+        return Phi, growth
 
-    def coefficients(self) -> Coefficients:
-        while self.depth != 0 and self.scale != 0:
-            while self.marks[-1] >= self.depth:
-                self.marks.pop()
-            corners = self._detour()
-            for corner in corners:
-                while self.depth != corner:
-                    self._approach(corner)
-            if not corners:
-                self._approach(self.marks[-1])
-        Phi, surface_eps = self.Y2 + self.phi, self.eps + self.deps * self.shape(mp.mpf(0))
-        eta1 = mp.sqrt(self.n1**2 - self.beta**2)
-        try:
-            Y1, r, t, t_far = self.boundary(
-                Phi, mp.exp(self.log_w), surface_eps, self.eps, self.n1, self.beta, self.eta, eta1
-            )
-        except ZeroDivisionError:
-            raise ComputationError("the coefficients are infinite here") from None
-        Sigma = self.phi / (Y1 + self.Y2)
-        r = ((Y1 - self.Y2) / (Y1 + self.Y2) - Sigma) / (1 + Sigma) if abs(Sigma) < 0.5 else r
-        return Coefficients(Sigma, r, t, t_far, Phi, self.noise / abs(self.phi) if self.phi else mp.mpf(0))
+    @property
+    def _Y1(self) -> Any:
+        return UniformMedium(self.polarization, self.point["n1"] ** 2, self.beta).admittance.real
 
-    def _permittivity(self, depth: Any) -> Any:
-        return self.eps + self.deps * self.shape(depth)
+    def _lit(self, phi: Any) -> tuple[Any, Any, Any]:
+        """From φ at the surface of the medium: V/U on top of the stack, U's growth on the way, and U at the surface."""
+        Phi, growth = self._through(self.above, self.medium.admittance + phi)
+        return Phi, growth, 2 * self._Y1 / (self._Y1 + Phi) / growth
 
-    def _detour(self) -> list[Any]:
-        """Corners of a path round a zero of ε just ahead, on the side from which loss moves that zero away."""
-        if not self.avoids_zeros:
-            return []
-        value, slope, curvature = mp.taylor(self._permittivity, self.depth, 2, chop=False)
-        gap = value / slope if slope else mp.inf
-        if not abs(gap.imag) * 4 < gap.real < self.depth / 2.5 or abs(curvature * gap) > abs(slope) / 20:
-            return []
-        if self.kappa * gap.real * mp.sqrt(abs(value) + self.beta**2) > 2 or gap.real > 10 * self.reach:
-            return []
-        zero = self.depth - gap
-        for _ in range(12):
-            zero -= self._permittivity(zero) / mp.diff(self._permittivity, zero)
-        if abs(self.depth - gap - zero) > gap.real / 4:
-            return []
-        side = -mp.sign(mp.im(zero)) or mp.sign(mp.re(slope))
-        return [self.depth - gap.real * mp.mpc(1, -side), self.depth - 2 * gap.real]
+    def coefficients(self) -> tuple[Coefficients, Any]:
+        wave, Y1 = self.wave, self._Y1
+        wave.rise_to(mp.mpf(0))
+        phi_bar, w_bar = wave.unpumped()
+        (Phi, growth, U), (Phi_bar, growth_bar, U_bar) = self._lit(wave.phi), self._lit(phi_bar)
+        change = wave.phi - phi_bar if wave.scale else mp.mpc(0)
+        Sigma = change / (growth * growth_bar * (Y1 + Phi_bar))
+        r = ((Y1 - Phi_bar) / (Y1 + Phi_bar) - Sigma) / (1 + Sigma) if abs(Sigma) < 0.5 else (Y1 - Phi) / (Y1 + Phi)
+        amplitude = U * mp.exp(-wave.log_w)
+        t, t_far = U, amplitude * mp.exp(1j * self.kappa * self.medium.eta * self.thickness) / self.below_growth
+        if self.medium.is_p:  # U is Z₀H, which is n·E in a plane wave; V is the part of E along the surface
+            local, incident = self.medium.eps + wave.change_at(0), 1 / self.point["n1"]
+            cosine = wave_root(local - self.beta**2) / wave_root(local)
+            t = U * (self.medium.admittance + wave.phi) / cosine / incident
+            t_far = t_far / wave_root(self.last.eps) / incident
+        error = (wave.error / abs(change) if change else mp.inf) if wave.scale else mp.mpf(0)
+        dt_over_t = amplitude * w_bar / U_bar - 1 if wave.scale else mp.mpc(0)
+        return Coefficients(Sigma, r, t, t_far, Phi, error, dt_over_t), error
 
-    def _approach(self, target: Any) -> None:
-        self.steps += 1
-        if self.steps > MAX_STEPS:
-            raise ComputationError(f"integrating Maxwell's equations would take over {MAX_STEPS} steps here")
-        span = target - self.depth
-        if abs(span) < self.tolerance / 1000 and target == 0:
-            self.depth = target  # the last sliver before a branch point at the surface
-            return
-        if self.reach < 1e-20 * abs(self.depth):
-            raise singular(self.depth)
-        share = min(1, self.reach / abs(span))
-        share *= self._step(span * share)
-        self.depth = target if share == 1 else self.depth + span * share
+    def _error_of_admittance(self) -> Any:
+        return self.wave.error and self.wave.error / abs(self.medium.admittance + self.wave.phi)
 
-    def _step(self, step: Any) -> Any:
-        """Try a step, and give the fraction of it that was covered: none if the shape's series does not converge."""
-        samples = [
-            self.changes(self.deps * self.shape(self.depth + step * z), self.eps, self.beta) for z in self.circle
-        ]
-        dA, dB = ([sample[i] for sample in samples] for i in (0, 1))
-        rate = self.kappa * abs(step)
-        level = max(abs(self.phi), self.scale)
-        admittance = abs(self.Y2) + abs(self.phi)
-        weights = (admittance**2 + admittance * level, 1)
-        allowed = self.tolerance / 100 * level / rate
-        excess, series = mp.mpf(0), []
-        for values, weight in zip((dA, dB), weights, strict=True):
-            terms = taylor_from_circle(values, self.circle) if any(values) else [0]
-            excess = max(excess, max(map(abs, terms[-4:])) * weight / allowed)
-            while len(terms) > 1 and abs(terms[-1]) * weight < allowed / 10:
-                terms.pop()
-            series.append(terms)
-        stretch = min(2, 0.93 * excess ** (-1 / len(self.circle))) if excess else 2
-        if excess > 1:
-            self.reach = abs(step) * max(0.2, min(stretch, 0.7))
-            return 0
-        covered = self._solve(series[0], series[1], 1j * self.kappa * step, level)
-        self.reach = max(abs(step) * stretch, self.reach if stretch == 2 else 0)
-        return covered
+    def fields(self, depths: Sequence[Any]) -> tuple[Fields, Any]:
+        wave, found, error = self.wave, {}, mp.mpf(0)
+        for depth in sorted({mp.mpf(0), *depths}, reverse=True):
+            wave.rise_to(depth)
+            found[depth] = wave.log_w + 1j * self.kappa * self.medium.eta * depth, self.medium.admittance + wave.phi
+            error = max(error, self._error_of_admittance())
+        surface = self._lit(wave.phi)[2]
+        Us = [surface * mp.exp(found[depth][0] - wave.log_w) for depth in depths]
+        Vs = [found[depth][1] * U for depth, U in zip(depths, Us, strict=True)]
+        absorption = []
+        for depth, U, V in zip(depths, Us, Vs, strict=True):
+            local = self.medium.eps + wave.change_at(depth)
+            intensity = abs(V) ** 2 + abs(self.beta and self.beta * U / local) ** 2 if self.medium.is_p else abs(U) ** 2
+            absorption.append(self.kappa * local.imag * intensity / self._Y1)
+        return Fields(list(depths), Us, Vs, absorption), error
 
-    def _solve(self, dA: Series, dB: Series, rate: Any, level: Any) -> Any:
-        """In the step's own variable, φ' = rate·(S − 2Gφ − Aφ²) and (log w)' = rate·(drift + Aφ)."""
-        count = max(len(dA), len(dB))
-        S = [b - a * self.Y2**2 for a, b in zip(_padded(dA, count), _padded(dB, count), strict=True)]
-        A = [self.A_deep + dA[0], *dA[1:]]
-        drift = [self.Y2 * a for a in dA]
-        index = abs(mp.sqrt((self.eta + drift[0]) ** 2 + A[0] * S[0]))
-        phase = abs(rate) * (index + abs(self.eta))
-        found, covered = None, mp.mpf(1)
-        self.slow_pause -= 1
-        if abs(rate) * index > len(self.circle) / 2 and self.slow_pause < 0:
-            found = self._slow_solution(S, A, drift, rate, level)
-            self.slow_pause = 0 if found else 3
-        if found is None:
-            covered = min(covered, len(self.circle) / (3 * phase)) if phase else covered
-            for _ in range(60):
-                parts = [[term * covered**j for j, term in enumerate(part)] for part in (S, A, drift)]
-                found = self._linear_solution(parts[0], parts[1], parts[2], rate * covered, level)
-                if found:
-                    break
-                covered /= 2
-            else:
-                raise singular(self.depth)
-        self.phi, growth = found
-        self.log_w += growth
-        # An error in φ falls as the square of U grows, by the constancy of the Wronskian.
-        self.noise *= mp.exp(-2 * mp.re(growth + rate * covered * self.eta))
-        self.noise += self.tolerance / 20 * max(level, abs(self.phi))
-        return covered
-
-    def _linear_solution(self, S: Series, A: Series, drift: Series, rate: Any, level: Any) -> tuple[Any, Any] | None:
-        w, v, quiet = [mp.mpc(1)], [self.phi], 0
-        small = self.tolerance / 1000
-        for n in range(1, 4 * len(self.circle)):
-            w_slope = _convolved(drift, w) + _convolved(A, v)
-            v_slope = _convolved(S, w) - _convolved(drift, v) - 2 * self.eta * v[-1]
-            w.append(rate * w_slope / n)
-            v.append(rate * v_slope / n)
-            if abs(w[-1]) > 1e10:
-                return None
-            quiet = quiet + 1 if abs(w[-1]) < small and abs(v[-1]) < small * level else 0
-            if quiet > 2 and n > len(S):
-                total = mp.fsum(w)
-                return (mp.fsum(v) / total, mp.log(total)) if abs(total) > 1e-5 else None
-        return None
-
-    def _slow_solution(self, S: Series, A: Series, drift: Series, rate: Any, level: Any) -> tuple[Any, Any] | None:
-        """Across many wavelengths: the solution that does not oscillate, if the wave is that solution."""
-        count = len(self.circle)
-        S, drift = _padded(S, count), _padded(drift, count)
-        phi, small = [self.phi] + [mp.mpc(0)] * count, self.tolerance * level / 50
-        for _ in range(count):
-            slopes, loads, change = [], [], mp.mpf(0)
-            for j in range(count):
-                slopes.append(drift[j] + _convolved(A, phi[: j + 1]))
-                loads.append(slopes[j] + drift[j] + (2 * self.eta if j == 0 else 0))
-                residual = S[j] - _convolved(loads, phi[: j + 1]) - (j + 1) * phi[j + 1] / rate
-                correction = residual / (2 * (slopes[0] + self.eta))
-                phi[j] += correction
-                slopes[j] += A[0] * correction
-                loads[j] += A[0] * correction
-                change += abs(correction)
-            if abs(phi[0] - self.phi) > 100 * (change + small + self.noise):
-                return None
-            if change < small:
-                if abs(phi[count - 1]) + abs(phi[count - 2]) > 10 * small:
-                    return None
-                self.noise += abs(phi[0] - self.phi)
-                return mp.fsum(phi), rate * mp.fsum(slope / (j + 1) for j, slope in enumerate(slopes))
-        return None
-
-
-def _padded(series: Series, count: int) -> Series:
-    return series + [0] * (count - len(series))
-
-
-def _convolved(series: Series, known: Sequence[Any]) -> Any:
-    """The last known coefficient of the product."""
-    return mp.fdot(zip(series, reversed(known), strict=False))
+    def envelope(self, depth: Any) -> tuple[tuple[Any, Any], Any]:
+        wave = self.wave
+        wave.rise_to(depth)
+        dA, w = self.medium.changes(wave.change_at(depth))[0], mp.exp(wave.log_w)
+        slope = 1j * self.kappa * (self.medium.admittance * dA + (self.medium.A + dA) * wave.phi)
+        # Far down, φ is a negligible tail, which is held to its size near the peak.
+        size = max(abs(wave.phi), wave.scale if depth else 0)
+        return (w, w * slope), wave.error / size if size else 0

@@ -1,4 +1,4 @@
-"""What the arbiter knows of a shape: only its values, from which it gets Taylor series and a list of depths."""
+"""What the direct integration knows of a smooth formula: its values, and depths between which no layer can hide."""
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import lru_cache
@@ -8,46 +8,58 @@ import mpmath as mp
 import sympy as sp
 from sympy.functions.elementary.hyperbolic import HyperbolicFunction
 
-from symoptics._base.errors import InputError
-from symoptics._model.precision import guard_bits
+from symoptics._base.errors import ComputationError, InputError
+from symoptics._model.precision import guard_bits, own_mpmath
+from symoptics._model.profiles.profile import Profile
 from symoptics._model.profiles.validation import NO_DECAY, SEARCH_DEPTH
-from symoptics._model.symbols import u, x
+from symoptics._model.symbols import in_depth, u, x
 
 _SATURATED = 1e40  # an exponent past this size stands for infinity
 _MAX_MARKS = 5000
+_SCREENING_DIGITS = 30
+_SLIVER = 1e-12  # a branch point at the end of a piece does no harm, so marks come no closer to it than this
+_OFF_GRID = 0.381966  # the golden section: a shape that vanishes at two marks does not vanish here too
 
 
 def _exp(z: Any) -> Any:
     return mp.exp(z) if abs(z.real) < _SATURATED else mp.exp(mp.sign(z.real) * _SATURATED)
 
 
-@lru_cache(maxsize=32)
-def _compiled(shape: sp.Expr, parameters: tuple[sp.Symbol, ...]) -> tuple[Callable[..., Any], ...]:
-    """The shape; the exponents inside it; and the polynomials whose zeros are its singular points."""
+@lru_cache(maxsize=128)
+def _compiled(shape: sp.Expr) -> tuple[tuple[str, ...], Callable[..., Any], Callable[..., Any], Callable[..., Any]]:
+    """The names of its parameters; the shape; the exponents inside it; and the polynomials that make it singular."""
+    parameters = sorted(shape.free_symbols - {x, u}, key=str)
     shape = shape.replace(lambda node: isinstance(node, HyperbolicFunction), lambda node: node.rewrite(sp.exp))
     exponents = [call.args[0] for call in shape.atoms(sp.exp, sp.erf, sp.erfc)]
     exponents += [power.exp * sp.log(power.base) for power in shape.atoms(sp.Pow) if power.exp.has(x, u)]
+    bases = [base for base in singular_bases(shape) if base.is_Add and base.is_polynomial(x, u)]
+
+    def compiled(item: Any) -> Callable[..., Any]:
+        return sp.lambdify([x, *parameters], item, [{"exp": _exp}, "mpmath"], dummify=True)
+
+    def analytic(node: sp.Expr) -> sp.Expr:
+        """u**g is exp(−gx) at a complex depth too."""
+        return in_depth(node.replace(lambda part: part.is_Pow and part.base == u, lambda part: sp.exp(-x * part.exp)))
+
+    exponents, bases = ([analytic(node) for node in nodes if node.has(x, u)] for nodes in (exponents, bases))
+    return tuple(map(str, parameters)), compiled(analytic(shape)), compiled(exponents), compiled(bases)
+
+
+def singular_bases(shape: sp.Expr) -> list[sp.Expr]:
+    """Its divisors, radicands and the arguments of its logarithms."""
     bases = [power.base for power in shape.atoms(sp.Pow) if not (power.exp.is_Integer and power.exp > 0)]
-    bases += [call.args[0] for call in shape.atoms(sp.log)]
-    bases = [base for base in bases if base.is_Add and base.is_polynomial(x, u)]
-
-    def in_depth(node: sp.Expr) -> sp.Expr:
-        node = node.replace(lambda part: part.is_Pow and part.base == u, lambda part: sp.exp(-x * part.exp))
-        return node.xreplace({sp.log(u): -x, u: sp.exp(-x)})
-
-    lists = ([in_depth(node) for node in nodes if node.has(x, u)] for nodes in (exponents, bases))
-    return tuple(
-        sp.lambdify([x, *parameters], item, [{"exp": _exp}, "mpmath"], dummify=True)
-        for item in (in_depth(shape), *lists)
-    )
+    return bases + [call.args[0] for call in shape.atoms(sp.log)]
 
 
 class SampledShape:
-    def __init__(self, shape: sp.Expr, parameters: tuple[sp.Symbol, ...], point: Mapping[str, Any]) -> None:
-        self._shape, self._exponents, self._bases = _compiled(shape, parameters)
-        self._values = [point[parameter.name] for parameter in parameters]
+    """A formula that is smooth from the depth `start` to `end`."""
+
+    def __init__(self, shape: sp.Expr, point: Mapping[str, Any], start: Any = 0, end: Any = mp.inf) -> None:
+        names, self._shape, self._exponents, self._bases = _compiled(shape)
+        self._values = [point[name] for name in names]
+        self.start, self.end = mp.mpf(start), end
         # A small parameter must not be lost beside 1, as in (1 - exp(-g*u))/g.
-        self._guard_bits = guard_bits({parameter.name: point[parameter.name] for parameter in parameters})
+        self._guard_bits = guard_bits({name: point[name] for name in names})
 
     def __call__(self, depth: Any) -> Any:
         try:
@@ -57,39 +69,47 @@ class SampledShape:
             value = mp.inf
         if mp.isfinite(value):
             return value
-        if depth == 0:  # 0/0 at the surface, as in x/sinh(x), has a limit
-            tiny = +mp.eps
+        if depth in (self.start, self.end):  # 0/0 at an end, as in x/sinh(x), has a limit
+            tiny, inward = +mp.eps, 1 if depth == self.start else -1
             with mp.workprec(8 * mp.mp.prec):
-                near, nearer = self(tiny**2), self(tiny**3)
+                near, nearer = self(depth + inward * tiny**2), self(depth + inward * tiny**3)
             if abs(near - nearer) <= tiny * max(abs(nearer), tiny):
                 return +nearer
         raise singular(depth)
 
-    def survey(self, tolerance: Any) -> tuple[list[Any], Any]:
-        """Depths so close that no layer hides between two, down to where the rest is negligible; and the peak value."""
-        marks, weights, step = [mp.mpf(0)], [abs(self(mp.mpf(0)))], mp.mpf(1) / 4
+    def marks(self, tolerance: Any) -> tuple[list[Any], Any]:
+        """Depths so close that no layer hides between two, down to the truncation depth; and the peak value.
+
+        Below the truncation depth, what is left of the shape is less than `tolerance` of its peak.
+        """
+        marks, weights, step = [self.start], [abs(self(self.start))], mp.mpf(1) / 4
         peak = weights[0]
         for _ in range(_MAX_MARKS):
             depth = marks[-1]
-            if not self._resolves(depth, step):
-                step /= 2
+            mark = self.end if depth + 1.25 * step >= self.end else depth + step
+            if not self._resolves(depth, mark):
+                step = (mark - depth) / 2
                 if step < 1e-18 * depth:
                     raise singular(depth)
                 continue
-            marks.append(depth + step)
-            size = abs(self(marks[-1]))
+            marks.append(mark)
+            size = max(abs(self(mark)), abs(self(mark - _OFF_GRID * (mark - depth))))
             peak = max(peak, size)
-            weights.append(size * (1 + marks[-1]))
-            if marks[-1] > SEARCH_DEPTH and weights[-1] <= tolerance * peak:
+            weights.append(size * (1 + mark))
+            endless = self.end == mp.inf and mark > self.start + SEARCH_DEPTH
+            if mark == self.end or (endless and weights[-1] <= tolerance * peak):
                 last = max((i for i, weight in enumerate(weights) if weight > tolerance * peak), default=0)
                 return marks[: last + 3], peak
-            step = min(2 * step, 2 + marks[-1] / 2)
-        raise InputError(NO_DECAY)
+            step = min(2 * step, 2 + (mark - self.start) / 2)
+        if self.end == mp.inf:
+            raise InputError(NO_DECAY)
+        raise ComputationError(f"the shape has too much structure to integrate, by x = {mp.nstr(marks[-1], 3)}")
 
-    def _resolves(self, depth: Any, step: Any) -> bool:
-        if depth == 0 and step < 1e-12:
-            return True  # a branch point at the surface itself does no harm
-        depths = [depth, depth + step / 2, depth + step]
+    def _resolves(self, depth: Any, mark: Any) -> bool:
+        """Whether each exponent changes little between two depths, and each divisor by less than its size."""
+        if (depth == self.start or mark == self.end) and mark - depth < _SLIVER * max(1, depth):
+            return True
+        depths = [depth, (depth + mark) / 2, mark]
         try:
             exponents, bases = ([part(z, *self._values) for z in depths] for part in (self._exponents, self._bases))
         except ZeroDivisionError:
@@ -108,14 +128,17 @@ def singular(depth: Any) -> InputError:
     return InputError(f"the shape has a pole or a branch point inside the medium, at x = {mp.nstr(mp.re(depth), 3)}")
 
 
-def taylor_from_circle(samples: Sequence[Any], circle: Sequence[Any]) -> list[Any]:
-    """Taylor coefficients from the values at the roots of unity `circle`, whose number is a power of 2."""
+def require_profile(profile: Profile, point: Mapping[str, Any]) -> None:
+    """Refuse shape parameters for which the shape has a pole inside the medium, or does not decay."""
+    names = (*profile.parameter_names, *["thickness"] * profile.film)
+    if profile.table is None and names:
+        _require_profile(profile, tuple((name, mp.mpmathify(point[name])) for name in names))
 
-    def transform(values: Sequence[Any], stride: int) -> list[Any]:
-        if len(values) == 1:
-            return list(values)
-        even, odd = transform(values[::2], 2 * stride), transform(values[1::2], 2 * stride)
-        odd = [value * circle[-k * stride] if k else value for k, value in enumerate(odd)]
-        return [a + b for a, b in zip(even, odd, strict=True)] + [a - b for a, b in zip(even, odd, strict=True)]
 
-    return [value / len(samples) for value in transform(samples, 1)]
+@lru_cache(maxsize=256)
+@own_mpmath(_SCREENING_DIGITS)
+def _require_profile(profile: Profile, values: tuple[tuple[str, Any], ...]) -> None:
+    point = dict(values)
+    for piece in profile.pieces(point):
+        if piece.shape != 0:
+            SampledShape(piece.shape, point, piece.start, piece.end).marks(mp.mpf(10) ** -16)

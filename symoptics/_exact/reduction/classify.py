@@ -4,7 +4,9 @@ from dataclasses import dataclass
 
 import sympy as sp
 
+from symoptics._model.profiles.profile import Profile
 from symoptics._model.profiles.rational import RationalShape, y
+from symoptics._model.symbols import shape_symbol, u, x
 
 
 @dataclass(frozen=True)
@@ -36,5 +38,13 @@ def census(shape: RationalShape, polarization: str) -> Census:
     return Census(poles, max(top, sum(poles)) if polarization == "p" else 0, top - sum(poles))
 
 
-def family(shape: RationalShape | None, polarization: str) -> str:
-    return "numeric" if shape is None else census(shape, polarization).family
+def family(profile: Profile, polarization: str) -> str:
+    if profile.rational is not None:
+        return census(profile.rational, polarization).family
+    if profile.film and not profile.shape.has(u, shape_symbol) and not profile.shape.is_Piecewise:
+        slope = profile.shape.diff(x)
+        if slope == 0:
+            return "elementary"
+        if polarization == "s" and not slope.has(x):
+            return "airy"
+    return "numeric"

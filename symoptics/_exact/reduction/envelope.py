@@ -1,15 +1,22 @@
-"""The equation of the envelope w in U = u^(−iκη) w(y), where y is the power of u in which the shape is rational."""
+"""The equation of the envelope w in U = u^(−iκη) w(y), where y is the power of u in which the shape is rational:
+
+    w″ + ((1 − 2h)/y − A′/A) w′ + (h A′/(A y) + k² deps·shape/y²) w = 0,    with k = κ/rate and h = ikη.
+
+Lopez et al., arXiv:2410.21496, Eqs. (72) and (99), for any shape and both polarizations.
+"""
 
 from dataclasses import dataclass
 
 import sympy as sp
 
+from symoptics._exact.mpmath_eval import number
+from symoptics._exact.residuals import Residuals, Sums, Values, at_depth
 from symoptics._model import maxwell
-from symoptics._model.definitions import Definitions, residual
+from symoptics._model.definitions import Definitions
 from symoptics._model.profiles.profile import Profile
 from symoptics._model.profiles.rational import y as hidden_y
-from symoptics._model.steps import Step, equation
-from symoptics._model.symbols import beta, deps, eps, eta, kappa, u, x
+from symoptics._model.steps import Step, equation, rules
+from symoptics._model.symbols import deps, eta, kappa, u, x
 
 
 @dataclass(frozen=True)
@@ -23,6 +30,8 @@ class Envelope:
     """ikη, by its name: the forward wave has the exponent −h at y = 0."""
     shape: sp.Expr
     """In y."""
+    residuals: Residuals | None = None
+    in_film: bool = False
 
     @property
     def w(self) -> sp.Expr:
@@ -31,6 +40,22 @@ class Envelope:
     @property
     def carrier(self) -> sp.Expr:
         return u ** (-sp.I * kappa * eta)
+
+    @property
+    def checks(self) -> Residuals:
+        assert self.residuals is not None
+        return self.residuals
+
+    def in_u(self, formula: sp.Expr) -> sp.Expr:
+        return formula.xreplace({self.y: u**self.rate})
+
+    def standard_form(self, values: Values, variable: sp.Eq, w: sp.Eq, *shown: sp.Eq) -> Sums:
+        """Checks a step that substitutes a new variable and a new unknown, and ends with the equation for that."""
+        (unknown,) = {slope.expr for slope in shown[-1].atoms(sp.Derivative)}
+        slot = sp.Function("unknown")(sp.Dummy())
+        factor = w.rhs.xreplace({unknown: slot}).xreplace({variable.lhs: variable.rhs})
+        U = self.carrier * self.in_u(factor).xreplace({slot: unknown})
+        return self.checks.transformed(values, U, self.in_u(variable.rhs), shown[-1], unknown)
 
 
 def open_envelope(profile: Profile) -> Envelope:
@@ -54,14 +79,14 @@ def second_order(function: sp.Expr, P: sp.Expr, Q: sp.Expr) -> sp.Eq:
 
 
 def split_off_carrier(profile: Profile, system: maxwell.System, family: str, definitions: Definitions) -> Envelope:
-    """Eqs. (72) and (99), for any shape and both polarizations."""
     rational, plain = profile.rational, open_envelope(profile)
     rate, k = plain.rate, plain.k
     y = u if rate == 1 else definitions.symbol("y")
     # The paper names the exponent a in Riemann's equation, and −ν/2 in Bessel's.
     h = definitions.define("a", plain.h) if family == "hypergeometric" else definitions.define("nu", 2 * plain.h) / 2
     shape = plain.shape.xreplace({hidden_y: y})
-    envelope = Envelope(y, rate, k, h, shape)
+    checks = Residuals(profile, system.polarization, definitions)
+    envelope = Envelope(y, rate, k, h, shape, checks, profile.film)
 
     s, permittivity = sp.Function("s")(y), sp.Function("epsilon")(y)
     A = system.A.subs(maxwell.local_eps, permittivity)
@@ -69,35 +94,26 @@ def split_off_carrier(profile: Profile, system: maxwell.System, family: str, def
     power = (
         ""
         if rate == 1
-        else "The shape is rational in {2}" + (". " if rate.is_number else ", with {3} real and positive. ")
+        else "The shape is rational in {2}"
+        + (". " if rate.is_number or profile.film else ", with {3} real and positive. ")
     )
     restated = () if rate == 1 and (rational is None or not profile.shape.has(x)) else (equation(s, shape),)
+
+    def sums(values: Values, U: sp.Eq, *shown: sp.Eq) -> Sums:
+        stated = rules(*shown).get(s, checks.shape.xreplace({x: -sp.log(y) / rate, u: y ** (1 / rate)}))
+        place = values | {y: at_depth(u**rate, values, values[x])}
+        yield number(stated, place), -number(checks.shape, values)
+        yield from checks.transformed(values, U.rhs, u**rate, checks.open_functions(shown[-1], y, stated), envelope.w)
+
     definitions.steps.append(
         Step(
             "Change of variable",
-            power + "Deep in the medium the forward wave tends to {0}. What multiplies it is the envelope {1}.",
+            power + "With no pump, the forward wave is {0}. What multiplies it is the envelope {1}.",
             (*definitions.not_yet_shown(), *restated, second_order(envelope.w, P, Q)),
             substitution=(equation(maxwell.U, envelope.carrier * envelope.w),),
             inline=(equation(envelope.carrier, sp.exp(sp.I * kappa * eta * x)), envelope.w, equation(y, u**rate), rate),
-            check="the substitution put into the wave equation, less the new equation",
-            residuals=(_residual(system),),
+            check="the substitution put into the wave equation, less the new equation, at a generic point",
+            residuals_of=checks.of(sums),
         )
     )
     return envelope
-
-
-def _residual(system: maxwell.System) -> sp.Expr:
-    """For any rate and any shape: both are left open, and d/dx acts on the values of w and s by the chain rule."""
-    y, rate, s, ds, w, dw, ddw = sp.symbols("y rate s ds w dw ddw", cls=sp.Dummy)
-
-    def d_dy(f: sp.Expr) -> sp.Expr:
-        return f.diff(y) + f.diff(s) * ds + f.diff(w) * dw + f.diff(dw) * ddw
-
-    def d_dx(f: sp.Expr) -> sp.Expr:
-        """Of exp(iκηx)·f, over that exponential."""
-        return sp.I * kappa * eta * f - rate * y * d_dy(f)
-
-    A, B = (entry.subs(maxwell.local_eps, eps + deps * s) for entry in (system.A, system.B))
-    wave = A * d_dx(d_dx(w) / A) + kappa**2 * A * B * w
-    P, Q = coefficients(y, sp.I * kappa * eta / rate, (kappa / rate) ** 2 * deps * s, d_dy(A) / A)
-    return residual((wave - (rate * y) ** 2 * (ddw + P * dw + Q * w)).subs(beta**2, eps - eta**2))

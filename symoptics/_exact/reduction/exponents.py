@@ -4,19 +4,22 @@ The algebra runs on placeholders for the coefficients of the shape, so its cost 
 """
 
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import groupby
 
 import sympy as sp
 
+from symoptics._exact.mpmath_eval import number
 from symoptics._exact.reduction.envelope import Envelope, coefficients, second_order
 from symoptics._exact.reduction.riemann import RiemannP
+from symoptics._exact.residuals import Sums, Values
 from symoptics._model.branches.lossy import Lossy
 from symoptics._model.branches.wave_root import WaveRoot
-from symoptics._model.definitions import Definitions, residual, tidy, unfolded
+from symoptics._model.definitions import Definitions, tidy, unfolded
 from symoptics._model.profiles.rational import RationalShape
 from symoptics._model.profiles.rational import y as hidden_y
 from symoptics._model.steps import Step, equation
-from symoptics._model.symbols import deps, eps, eta
+from symoptics._model.symbols import deps, eps, eta, u
 
 y, h = sp.symbols("y h", cls=sp.Dummy)
 
@@ -55,16 +58,6 @@ class Analysis:
         named = expression.xreplace(self.shown)
         return min(tidy(named), tidy(unfolded(named, self.plain)), key=sp.count_ops)
 
-    def remainder(self, expression: sp.Expr) -> sp.Expr:
-        """Zero if and only if the rational expression vanishes whenever the relations hold."""
-        quadratics = [sp.numer(sp.together(relation)) for relation in self.relations.values()]
-        top = sp.numer(sp.together(expression))
-        ring = sp.ring([*self.relations, *sp.Tuple(y, top, *quadratics).free_symbols - set(self.relations)], sp.QQ)[0]
-        rest = ring(top)
-        for index, quadratic in enumerate(quadratics):
-            rest = rest.prem(ring(quadratic), index) if rest else rest
-        return rest.as_expr()
-
 
 def at(expression: sp.Expr, place: sp.Expr) -> sp.Expr:
     """The limit of a rational function of y."""
@@ -74,7 +67,7 @@ def at(expression: sp.Expr, place: sp.Expr) -> sp.Expr:
 
 
 def analyse(shape: RationalShape, polarization: str, envelope: Envelope, definitions: Definitions) -> Analysis:
-    analysis, residuals = _locate(shape, polarization, envelope, definitions)
+    analysis = _locate(shape, polarization, envelope, definitions)
     sentences = ["The origin is a regular singular point, with the exponents 0 and {0}."]
     inline = [2 * envelope.h]
 
@@ -94,7 +87,6 @@ def analyse(shape: RationalShape, polarization: str, envelope: Envelope, definit
         if q != 0:
             b, square = sp.Dummy("b"), sp.Dummy()
             indicial, root = b * (b - 1) + p * b + q, (1 - p - WaveRoot((1 - p) ** 2 - 4 * square)) / 2
-            residuals.append(sp.expand((indicial - q + square).xreplace({b: root})))
             label = "b" if len(analysis.points) == 1 else f"b_{index + 1}"
             name(label, indicial, b, root.xreplace({square: analysis.show(q)}))
         point.exponents = b, 1 - p - b
@@ -115,9 +107,6 @@ def analyse(shape: RationalShape, polarization: str, envelope: Envelope, definit
             c = sp.Dummy("c")
             name("c", c**2 - h**2 + far, c, sp.I * envelope.k * sp.sqrt(eta**2 + tidy(analysis.show(far) / scale)))
         analysis.at_infinity = c - h, -c - h
-        residuals += [
-            analysis.remainder(e * (e + 1) - at(y * analysis.P, sp.oo) * e + far) for e in analysis.at_infinity
-        ]
         say(
             "Infinity is a regular singular point, with the exponents {} and {}.",
             *(e.xreplace(analysis.shown) for e in analysis.at_infinity),
@@ -144,11 +133,24 @@ def analyse(shape: RationalShape, polarization: str, envelope: Envelope, definit
             " ".join(sentences),
             (*definitions.not_yet_shown(), *scheme) or (_written(analysis, envelope),),
             inline=tuple(inline),
-            check="each point put into its polynomial, and each exponent into its indicial equation",
-            residuals=tuple(residuals),
+            check="the equation with these singular points less the wave equation, and each exponent into its indicial equation, at a generic point",
+            residuals_of=envelope.checks.of(partial(_sums, analysis, envelope)),
         )
     )
     return analysis
+
+
+def _sums(analysis: Analysis, envelope: Envelope, values: Values, *shown: sp.Eq) -> Sums:
+    for relation in analysis.relations.values():
+        yield [number(term.xreplace(analysis.shown), values) for term in sp.Add.make_args(relation)]
+    last = shown[-1]
+    equations = [_written(analysis, envelope), *([last] if last.has(sp.Derivative) else [])]
+    if isinstance(last.rhs, RiemannP):
+        equations.append(second_order(envelope.w, *last.rhs.coefficients))
+    for each in equations:
+        yield from envelope.checks.transformed(
+            values, envelope.carrier * envelope.w, u**envelope.rate, each, envelope.w
+        )
 
 
 def _written(analysis: Analysis, envelope: Envelope) -> sp.Eq:
@@ -161,12 +163,10 @@ def _scheme(analysis: Analysis, envelope: Envelope) -> sp.Eq:
     return equation(envelope.w, RiemannP(y, *(sp.Tuple(*column) for column in columns)).xreplace(analysis.shown))
 
 
-def _locate(
-    shape: RationalShape, polarization: str, envelope: Envelope, definitions: Definitions
-) -> tuple[Analysis, list[sp.Expr]]:
+def _locate(shape: RationalShape, polarization: str, envelope: Envelope, definitions: Definitions) -> Analysis:
     shown: dict[sp.Expr, sp.Expr] = {y: envelope.y, h: envelope.h}
     plain: dict[sp.Symbol, sp.Expr] = {}
-    points, residuals = [], []
+    points = []
 
     def add(m: sp.Expr, order: int) -> None:
         points.append(Point(sp.Dummy("m"), order))
@@ -177,13 +177,11 @@ def _locate(
         constant, *rest = _coefficients(factor)
         norm *= constant**order
         if len(rest) == 2:
-            roots, checks = _roots(constant, rest[0], rest[1])
-            residuals += checks
+            roots = _roots(constant, rest[0], rest[1])
             for sign, root in zip("+-", roots, strict=True):
                 add(1 / definitions.define(f"{envelope.y.name}_{sign}", root), order)
             continue
         ratio = tidy(rest[0] / constant)
-        residuals.append(residual(constant * ratio - rest[0]))
         if sp.count_ops(ratio) > 1:
             label = 0 if len(shape.denominator) == 1 else index + 1
             symbol = definitions.define(f"{envelope.y.name}_{label}", ratio)
@@ -201,13 +199,11 @@ def _locate(
         # Only a shape of the first degree leaves so few singular points, so the permittivity has one zero.
         bottom = sp.Mul(*(1 - shown[point.m] * y for point in points))
         ratio = bottom.diff(y) + deps * top[1] / Lossy(eps)
-        cleared = Lossy(eps) * bottom + deps * top[1] * y
-        residuals.append(residual(cleared - Lossy(eps) * (1 + ratio * y)))
         add(-definitions.define(f"{envelope.y.name}_epsilon", ratio), -1)
         points.reverse()
         gradient = sp.Add(*(point.order * point.m / (1 - point.m * y) for point in points))
     P, Q = coefficients(y, h, drive, gradient)
-    return Analysis(P, Q, points, shown, plain), residuals
+    return Analysis(P, Q, points, shown, plain)
 
 
 def _coefficients(polynomial: sp.Expr) -> list[sp.Expr]:
@@ -216,14 +212,11 @@ def _coefficients(polynomial: sp.Expr) -> list[sp.Expr]:
     return [polynomial.diff(hidden_y, n).xreplace({hidden_y: sp.S.Zero}) / sp.factorial(n) for n in orders]
 
 
-def _roots(constant: sp.Expr, linear: sp.Expr, square: sp.Expr) -> tuple[list[sp.Expr], list[sp.Expr]]:
-    """The roots of a quadratic, with square factors taken out of the discriminant; and Vieta's check of them."""
+def _roots(constant: sp.Expr, linear: sp.Expr, square: sp.Expr) -> list[sp.Expr]:
+    """The roots of a quadratic, with square factors taken out of the discriminant."""
     outside, inside = sp.S.One, sp.S.One
     for factor in sp.Mul.make_args(tidy(linear**2 - 4 * constant * square)):
         base, power = factor.as_base_exp() if factor.is_Pow and factor.exp.is_Integer else (factor, 1)
         outside, inside = outside * base ** (power // 2), inside * base ** (power % 2)
     scale, middle, radical = tidy(outside / (2 * square)), tidy(-linear / outside), sp.Dummy()
-    product = scale**2 * (middle**2 - inside)
-    checks = [residual(2 * scale * middle * square + linear), residual(product * square - constant)]
-    roots = [(scale * (middle + sign * radical)).xreplace({radical: sp.sqrt(inside)}) for sign in (1, -1)]
-    return roots, checks
+    return [(scale * (middle + sign * radical)).xreplace({radical: sp.sqrt(inside)}) for sign in (1, -1)]

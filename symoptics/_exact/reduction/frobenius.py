@@ -1,17 +1,20 @@
-"""The envelope's equation with polynomial coefficients, and the recurrence of its Frobenius series."""
+"""The envelope's equation with polynomial coefficients, y·A w″ + B w′ + C w = 0, and its Frobenius series (DLMF 2.7)."""
 
 from functools import cache
 
+import mpmath as mp
 import sympy as sp
 
+from symoptics._exact.mpmath_eval import number, polynomial
 from symoptics._exact.reduction.classify import census
 from symoptics._exact.reduction.envelope import Envelope, coefficients
-from symoptics._model.definitions import Definitions, residual, tidy
+from symoptics._exact.residuals import Sums, Values
+from symoptics._model.definitions import Definitions, tidy
 from symoptics._model.maxwell import System, local_eps
 from symoptics._model.profiles.rational import RationalShape
 from symoptics._model.profiles.rational import y as hidden_y
-from symoptics._model.steps import Step, equation
-from symoptics._model.symbols import deps, eps
+from symoptics._model.steps import Step, equation, rules
+from symoptics._model.symbols import deps, eps, u
 
 _MAX_WRITTEN = 70  # operations in A, B and C, beyond which the recurrence is left in terms of their coefficients
 _y, _h, _k, _T, _D, _dT, _dD = sp.symbols("y h k T D dT dD", cls=sp.Dummy)
@@ -20,15 +23,15 @@ Polynomials = tuple[sp.Expr, sp.Expr, sp.Expr]
 
 
 @cache
-def _cleared(A: sp.Expr) -> tuple[Polynomials, tuple[sp.Expr, ...]]:
-    """A, B and C of y·A w'' + B w' + C w = 0 for the shape y·T/D, with T and D left open; and the check of them."""
+def _cleared(A: sp.Expr) -> Polynomials:
+    """A, B and C of y·A w'' + B w' + C w = 0 for the shape y·T/D, with T and D left open."""
     shape = _y * _T / _D
     A = A.subs(local_eps, eps + deps * shape)
     gradient = sp.factor((A.diff(_y) + A.diff(_T) * _dT + A.diff(_D) * _dD) / A)
     P, Q = coefficients(_y, _h, _k**2 * deps * shape, gradient)
     lead = sp.factor(sp.lcm(sp.denom(gradient), _D))
     first, zeroth = (sp.Add(*(sp.factor(term * _y * lead) for term in sp.Add.make_args(side))) for side in (P, Q))
-    return (lead, first, zeroth), (residual(first - _y * lead * P), residual(zeroth - _y * lead * Q))
+    return lead, first, zeroth
 
 
 def polynomials(shape: RationalShape, system: System, envelope: Envelope) -> Polynomials:
@@ -40,7 +43,7 @@ def polynomials(shape: RationalShape, system: System, envelope: Envelope) -> Pol
 def _filled(system: System, envelope: Envelope, T: sp.Expr, D: sp.Expr) -> Polynomials:
     y = envelope.y
     values = {_y: y, _h: envelope.h, _k: envelope.k, _T: T, _D: D, _dT: T.diff(y), _dD: D.diff(y)}
-    A, B, C = (part.xreplace(values) for part in _cleared(system.A)[0])
+    A, B, C = (part.xreplace(values) for part in _cleared(system.A))
     return A, B, C
 
 
@@ -48,6 +51,13 @@ def derive_series(shape: RationalShape, system: System, envelope: Envelope, defi
     y, w = envelope.y, envelope.w
     T, D, A, B, C = (sp.Function(definitions.symbol(name).name)(y) for name in "TDABC")
     sides = [side.xreplace({hidden_y: y}) for side in (shape.top / hidden_y, shape.bottom)]
+
+    def sums(values: Values, *shown: sp.Eq) -> Sums:
+        factors = rules(*shown[:2])
+        factors |= {name.diff(y): formula.diff(y) for name, formula in factors.items()}
+        written = shown[-1].xreplace({line.lhs: line.rhs.xreplace(factors) for line in shown[2:-1]})
+        return envelope.checks.transformed(values, envelope.carrier * w, u**envelope.rate, written, w)
+
     definitions.steps.append(
         Step(
             "Singular points",
@@ -59,8 +69,8 @@ def derive_series(shape: RationalShape, system: System, envelope: Envelope, defi
                 equation(y * A * w.diff(y, 2) + B * w.diff(y) + C * w, sp.S.Zero),
             ),
             inline=(equation(y, sp.S.Zero), 2 * envelope.h, equation(sp.Function("s")(y), y * T / D)),
-            check="the polynomial equation less the envelope's",
-            residuals=_cleared(system.A)[1],
+            check="the polynomial equation less the wave equation, at a generic point",
+            residuals_of=envelope.checks.of(sums),
         )
     )
     definitions.steps.append(_recurrence(polynomials(shape, system, envelope), (A, B, C), envelope, definitions))
@@ -94,17 +104,29 @@ def _recurrence(parts: Polynomials, names: Polynomials, envelope: Envelope, defi
     A, B, C = (sp.IndexedBase(name.func.__name__) for name in names)
     weight = _weight(n - j, A[j], B[j], C[j - 1])
     equations = [equation(sp.Sum(weight * c[n - j], (j, 0, n)), sp.S.Zero)]
-    v = sp.Dummy(positive=True)
-    power = A[j] * v ** (j + 1) * (v**n).diff(v, 2) + B[j] * v**j * (v**n).diff(v) + C[j - 1] * v ** (j - 1 + n)
-    residuals = [sp.expand(power / v ** (n + j - 1) - weight.subs(n, n + j))]
     if sum(map(sp.count_ops, parts)) <= _MAX_WRITTEN and _degree(sp.Add(*parts), y) <= 6:
         written = _written_out(parts, y, n)
         if sum(map(sp.count_ops, written)) <= _MAX_WRITTEN:
             equations.append(equation(sp.Add(*(term * c[n - back] for back, term in enumerate(written))), sp.S.Zero))
-            applied = parts[0] * n * (n - 1) + parts[1] * n + parts[2] * y
-            residuals.append(
-                residual(applied - sum(term.subs(n, n + back) * y**back for back, term in enumerate(written)))
-            )
+
+    def sums(values: Values, series: sp.Eq, *recurrences: sp.Eq) -> Sums:
+        """Each recurrence is the coefficient of y^(n − 1) when the displayed series is put into the equation."""
+        tables = [polynomial(part, y, values) for part in parts]
+        order = max(map(len, tables)) + 1
+        entries = {
+            name[k]: table[k] if 0 <= k < len(table) else 0
+            for name, table in zip((A, B, C), tables, strict=True)
+            for k in range(-1, order + 1)
+        }
+        known = values | entries | {c[k]: 1 + k * k / mp.mpf(7) for k in range(-order, order + 1)}
+        terms = (series.rhs.function.subs(n, k) for k in range(order + 1))
+        w = polynomial(sp.Add(*terms), y, known)
+        applied = [
+            w[k] * (k * (k - 1) * known[A[order - k]] + k * known[B[order - k]] + known[C[order - k - 1]])
+            for k in range(order + 1)
+        ]
+        return [[*applied, -number(shown.lhs.subs(n, order).doit(), known)] for shown in recurrences]
+
     return Step(
         "Forward wave",
         "The forward wave has the exponent 0, so its envelope is a power series with {0}. If {1}, {2} and {3} are the "
@@ -113,8 +135,8 @@ def _recurrence(parts: Polynomials, names: Polynomials, envelope: Envelope, defi
         tuple(equations),
         substitution=(equation(envelope.w, sp.Sum(c[n] * y**n, (n, 0, sp.oo))),),
         inline=(equation(c[0], sp.S.One), A[j], B[j], C[j], y**j),
-        check="the equation applied to one power, less the weights of the recurrence",
-        residuals=tuple(residuals),
+        check="the equation applied to one power, less the weights of the recurrence, at a generic point",
+        residuals_of=envelope.checks.of(sums),
     )
 
 

@@ -15,7 +15,6 @@ from symoptics._exact.special.heun import HeunC, HeunG
 from symoptics._model import maxwell
 from symoptics._model.definitions import Definitions
 from symoptics._model.steps import Step, equation
-from symoptics._model.symbols import u
 
 z = sp.Dummy("z")
 Name = Callable[[str, sp.Expr], sp.Expr]
@@ -84,15 +83,9 @@ def reduce_to_standard(family: str, analysis: Analysis, envelope: Envelope, defi
     scale = points[0].m if points else 2 * analysis.decay
     factor = sp.exp(-analysis.decay * y) * sp.Mul(*((1 - point.m * y) ** point.exponents[0] for point in points))
     growth = -analysis.decay + sp.Add(*(point.exponents[0] * point.m / (point.m * y - 1) for point in points))
-    # w = factor·f turns the envelope's equation into f'' + P f' + Q f = 0, in y.
-    P = analysis.P + 2 * growth
-    Q = analysis.Q + growth.diff(y) + growth**2 + analysis.P * growth
-
-    values: dict[sp.Dummy, sp.Expr] = {}
 
     def name(label: str, value: sp.Expr) -> sp.Expr:
         slot = sp.Dummy(label)
-        values[slot] = value
         analysis.shown[slot] = definitions.define(label, sp.Add(*map(analysis.show, _terms(value))))
         return slot
 
@@ -100,9 +93,6 @@ def reduce_to_standard(family: str, analysis: Analysis, envelope: Envelope, defi
 
     def show(expression: sp.Expr) -> sp.Expr:
         return expression.xreplace(analysis.shown)
-
-    def in_y(expression: sp.Expr) -> sp.Expr:
-        return expression.xreplace(values).xreplace({z: scale * y})
 
     zeta = definitions.symbol("zeta")
     analysis.shown[z] = zeta
@@ -118,18 +108,16 @@ def reduce_to_standard(family: str, analysis: Analysis, envelope: Envelope, defi
             + f" leads to {standard.title}.",
             (*definitions.not_yet_shown(), second_order(f, show(standard.P), show(standard.Q))),
             substitution=(equation(zeta, show(scale * y)), equation(envelope.w, show(factor) * f)),
-            check="the substitution put into the envelope's equation, less the standard form",
-            residuals=(
-                analysis.remainder(P - scale * in_y(standard.P)),
-                analysis.remainder(Q - scale**2 * in_y(standard.Q)),
-            ),
+            check="the substitution put into the wave equation, less the standard form, at a generic point",
+            residuals_of=envelope.checks.of(envelope.standard_form),
         )
     )
 
     w = show(factor * standard.solution.xreplace({z: scale * y}))
-    U = envelope.carrier * w.xreplace({envelope.y: u**envelope.rate})
+    U = envelope.carrier * envelope.in_u(w)
     weight, raised = standard.solution.diff(z).as_independent(z, as_Add=False)
-    psi = definitions.define("psi", show((raised / standard.solution).xreplace({z: scale})))
+    psi = show((raised / standard.solution).xreplace({z: scale}))
+    psi = psi if envelope.in_film else definitions.define("psi", psi)
     definitions.steps.append(
         Step(
             "Forward wave",
@@ -137,8 +125,8 @@ def reduce_to_standard(family: str, analysis: Analysis, envelope: Envelope, defi
             "It is continued along the straight line to the surface.",
             (equation(maxwell.U, U),),
             inline=(equation(zeta, sp.S.Zero), maxwell.U, envelope.carrier),
-            check="the first terms of the solution's series put back into the envelope's equation",
-            residuals=_series_residuals(analysis, P, Q, standard.solution, in_y, scale),
+            check="the solution put back into the wave equation, at a generic point, and its limit at depth",
+            residuals_of=envelope.checks.forward_wave(envelope.carrier),
         )
     )
     slope = analysis.show(growth.xreplace({y: sp.S.One})) + _shortest(analysis, scale * weight) * psi
@@ -179,16 +167,3 @@ def _shortest(analysis: Analysis, weight: sp.Expr) -> sp.Expr:
         candidates.append(sp.factor(sp.rem(sp.expand(top), sp.expand(relation), unknown) / bottom))
     simple = [candidate for candidate in candidates if not candidate.has(*analysis.relations)]
     return analysis.show(simple[0] if simple else weight)
-
-
-def _series_residuals(
-    analysis: Analysis, P: sp.Expr, Q: sp.Expr, solution: sp.Expr, in_y: Callable[[sp.Expr], sp.Expr], scale: sp.Expr
-) -> tuple[sp.Expr, ...]:
-    """The orders y⁰ and y¹ of y·(f'' + P f' + Q f), with f and its derivatives from the special function itself."""
-    at_origin = (solution.diff(z, n).subs(z, 0).replace(sp.hyper, lambda *_: sp.S.One) for n in range(3))
-    f0, f1, f2 = (in_y(value) * scale**n for n, value in enumerate(at_origin))
-    # The poles at the origin are simple, and are taken out term by term.
-    yP, yQ = (sp.Add(*(sp.factor(y * term) for term in sp.Add.make_args(side))) for side in (P, Q))
-    p0, p1, q0, q1 = (side.diff(y, n).xreplace({y: sp.S.Zero}) for side in (yP, yQ) for n in range(2))
-    orders = (f0 - 1, p0 * f1 + q0 * f0, (1 + p0) * f2 + (p1 + q0) * f1 + q1 * f0)
-    return tuple(analysis.remainder(order) for order in orders)

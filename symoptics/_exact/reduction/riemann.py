@@ -14,6 +14,13 @@ class RiemannP(sp.Expr):
     def rows(self) -> list[tuple[sp.Expr, ...]]:
         return list(zip(*self.args[1:], strict=True))
 
+    @property
+    def coefficients(self) -> tuple[sp.Expr, sp.Expr]:
+        """P and Q of w″ + P w′ + Q w = 0, for singular points at 0, at one finite place, and at infinity."""
+        z, (_, a1, a2), (place, b1, b2), (_, c1, c2) = self.args
+        Q = (c1 * c2 + b1 * b2 * place / (z - place) - a1 * a2 * place / z) / (z * (z - place))
+        return (1 - a1 - a2) / z + (1 - b1 - b2) / (z - place), Q
+
     def _latex(self, printer: Any) -> str:
         rows = [[printer._print(entry) for entry in row] for row in self.rows]
         rows[1].append(printer._print(self.args[0]))

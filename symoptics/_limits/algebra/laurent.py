@@ -10,7 +10,7 @@ from typing import Any
 import sympy as sp
 
 from symoptics._base.errors import InputError
-from symoptics._limits.algebra.generic_point import cancels
+from symoptics._model.generic_point import cancels
 
 MAX_MONOMIALS = 2500
 _MAX_PAIRS = 100_000

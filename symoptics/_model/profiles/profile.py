@@ -89,9 +89,11 @@ class Profile:
     @cached_property
     def surface_value(self) -> sp.Expr:
         """The shape as x → 0 from inside; nan if it has no finite limit."""
+        if self.is_general:
+            return sp.Symbol("s_0")
         if self.table is not None:
             return sp.Rational(self.table.values[0].real) + sp.I * sp.Rational(self.table.values[0].imag)
-        return sp.S.One if self.built_in or self.absorption else _at_surface(in_depth(self.shape))
+        return sp.S.One if self.built_in or self.absorption else at_surface(self.shape)
 
     def shape_at(self, depth: Any, values: Mapping[str, Any]) -> Any:
         """The shape in double precision, as for a plot. The depths and the inputs, by name, broadcast."""
@@ -140,6 +142,8 @@ def make_profile(
     declared = _declarations(read.shape, film, tuple(positive))
     shape = as_piecewise(read.shape.xreplace(declared))
     rational = rational_shape(shape, film)
+    if film and rational is not None and not rational.decays:
+        rational = None  # the reductions expand about the place where the shape vanishes
     if not film and shape != shape_symbol:
         require_admissible(shape, rational)
     gain = None if read.surface_gain is None else read.surface_gain.xreplace(declared)
@@ -205,11 +209,13 @@ def _declarations(shape: sp.Expr, film: bool, positive: tuple[str, ...]) -> dict
     return {symbol: chosen[symbol.name] for symbol in symbols}
 
 
-def _at_surface(shape: sp.Expr) -> sp.Expr:
+def at_surface(shape: sp.Expr) -> sp.Expr:
+    """The limit as x → +0, where the formula itself may be 0/0; nan if there is none."""
+    shape = in_depth(shape)
     if shape.is_Piecewise:
         sides = {relation: _just_inside(relation) for relation in shape.atoms(sp.Rel)}
         conditions = [(formula, condition.xreplace(sides)) for formula, condition in shape.args]
-        return sp.Piecewise(*((_at_surface(formula), where) for formula, where in conditions if where != sp.false))
+        return sp.Piecewise(*((at_surface(formula), where) for formula, where in conditions if where != sp.false))
     value = shape.xreplace({x: sp.S.Zero})
     if value.has(sp.nan, sp.zoo):
         try:

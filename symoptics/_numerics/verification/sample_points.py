@@ -8,10 +8,11 @@ from dataclasses import dataclass
 from typing import Any
 
 import mpmath as mp
-import sympy as sp
 
 from symoptics._base.errors import InputError
-from symoptics._exact.direct_integration.shape_samples import SampledShape
+from symoptics._exact.direct_integration.shape_samples import SampledShape, require_profile, singular_bases
+from symoptics._model.inputs import require_legal
+from symoptics._model.precision import own_mpmath
 from symoptics._model.profiles.profile import Profile
 from symoptics._model.symbols import u, x
 
@@ -39,6 +40,10 @@ class Sample:
     inputs: dict[str, Any]
     tolerance: float
 
+    @property
+    def typical(self) -> bool:
+        return self.name not in _HARD_MEDIA
+
 
 def samples(
     profile: Profile, typical: int, hard: int, seed: int = 0, fixed: Mapping[str, Any] | None = None
@@ -47,7 +52,16 @@ def samples(
     generator = random.Random(seed)
     media = [(f"random point {n + 1}", _typical_medium(generator, n), TYPICAL_TOLERANCE) for n in range(typical)]
     media += [(name, _HARD_MEDIA[name], HARD_TOLERANCE) for name in generator.sample(list(_HARD_MEDIA), hard)]
-    return [Sample(name, medium | _parameters(profile, generator, fixed or {}), bound) for name, medium, bound in media]
+    found = []
+    for name, medium, bound in media:
+        given = (_film(generator) if profile.film else {}) | dict(fixed or {})
+        found.append(Sample(name, medium | _parameters(profile, generator, given), bound))
+    return found
+
+
+def _film(generator: random.Random) -> dict[str, Any]:
+    substrate = complex(generator.uniform(1, 12), generator.uniform(0, 1))
+    return {"thickness": _rounded(generator.uniform(0.2, 3)).real, "eps_sub": _rounded(substrate)}
 
 
 def _rounded(value: complex) -> complex:
@@ -74,24 +88,27 @@ def _parameters(profile: Profile, generator: random.Random, fixed: Mapping[str, 
     for attempt in range(40):
         ranges = [_RANGES[attempt] if attempt < len(_RANGES) else generator.choice(_RANGES) for _ in free]
         drawn = {name: _rounded(generator.uniform(*ends)).real for name, ends in zip(free, ranges, strict=True)}
+        drawn |= {
+            p.name: float(math.ceil(drawn[p.name])) for p in profile.parameters if p.is_integer and p.name in free
+        }
         if _is_regular(profile, {**drawn, **fixed}):
             return {**drawn, **fixed}
     raise InputError(f"found no values of {', '.join(free)} for which the shape is regular and decays; give some")
 
 
+@own_mpmath(30)
 def _is_regular(profile: Profile, values: Mapping[str, Any]) -> bool:
-    """The shape decays, and no divisor or radicand in it comes near zero or turns round."""
+    """It is a profile, and no divisor or radicand in it turns round, which would make the point a hard one."""
     point = {name: mp.mpmathify(value) for name, value in values.items()}
-    bases = [power.base for power in profile.shape.atoms(sp.Pow) if not (power.exp.is_Integer and power.exp > 0)]
-    bases += [call.args[0] for call in profile.shape.atoms(sp.log)]
     try:
-        with mp.workdps(30):
-            marks, _ = SampledShape(profile.shape, profile.parameters, point).survey(mp.mpf(10) ** -16)
-            for base in bases:
-                if base.is_Add and base.has(x, u):
-                    along = list(map(SampledShape(base, profile.parameters, point), marks[1:]))
-                    if any(mp.re(later * mp.conj(along[0])) <= 0 for later in along):
-                        return False
+        require_legal(point, profile)
+        require_profile(profile, point)
+        for shape, start, end in ((piece.shape, piece.start, piece.end) for piece in profile.pieces(point)):
+            for base in (base for base in singular_bases(shape) if base.is_Add and base.has(x, u)):
+                marks = SampledShape(shape, point, start, end).marks(mp.mpf(10) ** -16)[0][1:-1]
+                along = [*map(SampledShape(base, point), marks)]
+                if any(mp.re(later * mp.conj(along[0])) <= 0 for later in along):
+                    return False
     except (InputError, OverflowError):
         return False
     return True
