@@ -24,9 +24,12 @@ Derivation Form SymopticsError SymopticsWarning __version__ derive tabulated
 HeunC HeunG
 fit from_lab read_measurement
 """
-SHARED = "Sigma r t t_far dr_over_r dt_over_t reflectance_change transmittance_change definitions steps evaluate reference verify latex export"
+SHARED = """
+Sigma r t t_far dr_over_r dt_over_t reflectance_change transmittance_change
+definitions steps evaluate reference verify latex export
+"""
 ATTRIBUTES = {
-    "Derivation": f"{SHARED} name film polarization shape parameters surface_gain family U Phi invert limit validity",
+    "Derivation": f"{SHARED} name film polarization shape parameters surface_gain family U Phi fields invert limit validity",
     "Form": f"{SHARED} regime terms conditions laboratory",
 }
 

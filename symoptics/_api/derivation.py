@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from symoptics._experiment.inversion.forward_model import Forward
     from symoptics._experiment.inversion.inversion import Inversion
     from symoptics._export.exporter import Export
+    from symoptics._model.fields import Fields
     from symoptics._model.steps import Step
     from symoptics._numerics.evaluator import Evaluator
     from symoptics._numerics.verification.against_maxwell import Verification
@@ -184,6 +185,31 @@ class Derivation(OpticalCoefficients):
         array([-0.046, -0.324])
         """
         return self._evaluator(inputs)
+
+    def fields(self, /, x: Any, **inputs: Any) -> "Fields":
+        """Compute the probe's field against depth, which shows how deep it looks. Arrays broadcast.
+
+        Parameters
+        ----------
+        x : float or array
+            Depths in the excited medium, in units of Λ.
+        **inputs
+            Those of `evaluate`.
+
+        Returns
+        -------
+        Fields
+            `U` and `V` for an incident U of 1, the `intensity` |E|², and the `absorption` per unit of x.
+
+        Examples
+        --------
+        >>> f = so.derive("exponential").fields(x=[0, 1, 2], kappa=0.3, eps=12 + 4j, deps=10j)
+        >>> f.absorption.round(3)
+        array([0.637, 0.135, 0.056])
+        """
+        from symoptics._numerics.depth_fields import fields
+
+        return fields(self._profile, self._polarization, x, inputs)
 
     def reference(self, /, dps: int = 30, **inputs: Any) -> Coefficients:
         """Compute the optical coefficients at one point in mpmath, from the closed form where there is one.

@@ -27,7 +27,7 @@ from symoptics._model.symbols import deps
 Point = Mapping[str, Any]
 CLOSED_FORM, SERIES, INTEGRATION = "closed form", "series", "direct integration"
 # Past this phase across one pump depth, series and special functions take minutes, and WKB steps take none.
-_LONGEST_PHASE = 300
+_LONGEST_PHASE = 1000
 _BARE = Stack()
 _DT_OVER_T = sp.Dummy("dt_over_t")
 

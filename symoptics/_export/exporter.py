@@ -80,7 +80,7 @@ def _first_to_pass(
     name: str, attempts: Iterable[Run], cases: Sequence[Case]
 ) -> tuple[Run | None, list[float] | None, list[str]]:
     """The run, the error of each case, and what went wrong before it. There is no run if nothing is installed."""
-    failures = []
+    failures: list[str] = []
     for run in attempts:
         errors, fault = _judged(run, cases)
         if fault is None:

@@ -130,7 +130,9 @@ def _reflection_change(Sigma: Any, r: Any) -> Any:
     unpumped = r - change
     rounding = _ROUNDINGS * (abs(r) + abs(Sigma))
     if isinstance(unpumped, np.ndarray | np.generic):
-        return np.where(abs(unpumped) > np.finfo(float).eps * rounding, change / unpumped, complex(np.nan, np.nan))[()]
+        return np.where(np.abs(unpumped) > np.finfo(float).eps * rounding, change / unpumped, complex(np.nan, np.nan))[
+            ()
+        ]
     return change / unpumped if abs(unpumped) > r.context.eps * rounding else mp.mpc(mp.nan, mp.nan)
 
 

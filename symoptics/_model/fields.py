@@ -19,9 +19,12 @@ class Fields:
         The tangential fields: E and Z₀H for s polarization, and Z₀H and E for p.
     absorption
         The share of the incident power that is absorbed per unit of x.
+    intensity
+        |E|², with the part of E along the normal.
     """
 
     x: Any
     U: Any
     V: Any
     absorption: Any
+    intensity: Any

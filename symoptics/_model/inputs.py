@@ -138,11 +138,8 @@ def broadcast_shape(arrays: Mapping[str, NDArray[Any]]) -> tuple[int, ...]:
         raise InputError(f"the inputs do not broadcast together: {shapes}") from None
 
 
-def illegal(values: Mapping[str, Any], profile: "Profile | None" = None) -> Iterator[tuple[str, str, Any]]:
-    """Each rule for these finite inputs: the name, the rule in words, and where it is broken.
-
-    The values are arrays or scalars, and may be any subset of the inputs.
-    """
+def rules_of(profile: "Profile | None") -> dict[str, tuple[str, str]]:
+    """For each input that must be real: the assumption that it is held to, and the rule in words."""
     rules = {
         "kappa": ("positive", "kappa must be real and positive"),
         "n1": ("positive", "the incident medium must be lossless: n1 must be real and positive"),
@@ -155,7 +152,15 @@ def illegal(values: Mapping[str, Any], profile: "Profile | None" = None) -> Iter
                 rules[symbol.name] = (declared, f"{symbol.name} was declared {declared}, and must be so")
             elif symbol in profile.in_conditions:
                 rules[symbol.name] = ("real", f"{symbol.name} places a break of the shape, so it must be real")
-    for name, (assumption, rule) in rules.items():
+    return rules
+
+
+def illegal(values: Mapping[str, Any], profile: "Profile | None" = None) -> Iterator[tuple[str, str, Any]]:
+    """Each rule for these finite inputs: the name, the rule in words, and where it is broken.
+
+    The values are arrays or scalars, and may be any subset of the inputs.
+    """
+    for name, (assumption, rule) in rules_of(profile).items():
         if name in values:
             yield name, rule, breaks_assumption(values[name], assumption)
     if "beta" in values:

@@ -22,6 +22,8 @@ ROOTS = {eta: WaveRoot(eps - beta**2), eta1: sp.sqrt(n1**2 - beta**2)}
 
 def in_depth(expression: sp.Basic) -> sp.Basic:
     """The expression in x alone: u is exp(−x), and its logarithm is −x."""
+    # A power of u is written as one exponential, which has no cut at a complex depth.
+    expression = expression.replace(lambda node: node.is_Pow and node.base == u, lambda node: sp.exp(-node.exp * x))
     return expression.xreplace({sp.log(u): -x, u: sp.exp(-x)})
 
 

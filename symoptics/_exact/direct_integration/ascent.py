@@ -6,6 +6,7 @@ errors die away: by the constancy of the Wronskian, an error in φ falls as U² 
 
 from bisect import bisect_left
 from collections.abc import Callable, Mapping
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import mpmath as mp
@@ -24,6 +25,7 @@ _SAMPLES_PER_DIGIT = 1.4  # on the circle round a step, which then reaches a fif
 _SHARE = 100  # a step may spend one such part of the tolerance on each series that it cuts short
 _STALLED = 1e-20  # a step this short beside its depth has met a singular point
 _WKB_PAUSE = 3  # steps before the WKB solution is tried again
+_WORTH_RETRYING = 30  # a WKB step that would replace so many Taylor steps is tried again, shorter
 
 Shape = Callable[[Any], Any]
 
@@ -200,6 +202,9 @@ class Ascent:
         self.wkb_pause -= 1
         if taylor.phase > count / 2 and self.wkb_pause < 0:
             found = taylor.wkb_solution(self.phi, self.error, small / 50, count)
+            if found is None and taylor.phase > _WORTH_RETRYING * count:
+                self.reach = abs(step) / 2
+                return 0
             self.wkb_pause = 0 if found else _WKB_PAUSE
         if found is None:
             phase = taylor.phase + abs(taylor.rate * taylor.eta)
@@ -232,5 +237,5 @@ def _stretches(profile: Profile, point: Mapping[str, Any], tolerance: Any) -> tu
         if marks[-1] < end:
             stretches.append(_Stretch(marks[-1], 0))
         peaks.append(peak)
-        widths += [deep - shallow for shallow, deep in zip(marks, marks[1:], strict=False) if peak]
+        widths += [deep - shallow for shallow, deep in pairwise(marks) if peak]
     return stretches, max(peaks), min(widths, default=1)

@@ -123,12 +123,13 @@ class _Sample:
         surface = self._lit(wave.phi)[2]
         Us = [surface * mp.exp(found[depth][0] - wave.log_w) for depth in depths]
         Vs = [found[depth][1] * U for depth, U in zip(depths, Us, strict=True)]
-        absorption = []
+        absorption, intensities = [], []
         for depth, U, V in zip(depths, Us, Vs, strict=True):
             local = self.medium.eps + wave.change_at(depth)
             intensity = abs(V) ** 2 + abs(self.beta and self.beta * U / local) ** 2 if self.medium.is_p else abs(U) ** 2
+            intensities.append(intensity)
             absorption.append(self.kappa * local.imag * intensity / self._Y1)
-        return Fields(list(depths), Us, Vs, absorption), error
+        return Fields(list(depths), Us, Vs, absorption, intensities), error
 
     def envelope(self, depth: Any) -> tuple[tuple[Any, Any], Any]:
         wave = self.wave

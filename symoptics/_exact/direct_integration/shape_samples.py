@@ -37,12 +37,8 @@ def _compiled(shape: sp.Expr) -> tuple[tuple[str, ...], Callable[..., Any], Call
     def compiled(item: Any) -> Callable[..., Any]:
         return sp.lambdify([x, *parameters], item, [{"exp": _exp}, "mpmath"], dummify=True)
 
-    def analytic(node: sp.Expr) -> sp.Expr:
-        """u**g is exp(−gx) at a complex depth too."""
-        return in_depth(node.replace(lambda part: part.is_Pow and part.base == u, lambda part: sp.exp(-x * part.exp)))
-
-    exponents, bases = ([analytic(node) for node in nodes if node.has(x, u)] for nodes in (exponents, bases))
-    return tuple(map(str, parameters)), compiled(analytic(shape)), compiled(exponents), compiled(bases)
+    exponents, bases = ([in_depth(node) for node in nodes if node.has(x, u)] for nodes in (exponents, bases))
+    return tuple(map(str, parameters)), compiled(in_depth(shape)), compiled(exponents), compiled(bases)
 
 
 def singular_bases(shape: sp.Expr) -> list[sp.Expr]:

@@ -54,7 +54,10 @@ class TableRows:
         small = max(int(mp.ldexp(allowed / unit / (first - last), bits)), 1 << _ROUNDING_BITS)
         system = _system(medium, kappa, deps * self.peak, unit, bits)
         U, V, shift, largest, row = (1 << bits, 0), _fixed(Phi / unit, bits), 0, 0, first
-        while row > last and (fields := _across(*system(*self._rows[row - 1]), U, V, small, bits)):
+        while row > last:
+            A, B, lengthen = system(*self._rows[row - 1])
+            if not (fields := _across(A, B, lengthen, U, V, small, bits)):
+                break
             excess = max(abs(part) for field in fields for part in field).bit_length() - bits
             U, V = (((re << bits) >> (bits + excess), (im << bits) >> (bits + excess)) for re, im in fields)
             shift, row = shift + excess, row - 1

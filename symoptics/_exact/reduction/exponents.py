@@ -133,7 +133,8 @@ def analyse(shape: RationalShape, polarization: str, envelope: Envelope, definit
             " ".join(sentences),
             (*definitions.not_yet_shown(), *scheme) or (_written(analysis, envelope),),
             inline=tuple(inline),
-            check="the equation with these singular points less the wave equation, and each exponent into its indicial equation, at a generic point",
+            check="the equation with these singular points less the wave equation, and each exponent put into its "
+            "indicial equation, at a generic point",
             residuals_of=envelope.checks.of(partial(_sums, analysis, envelope)),
         )
     )

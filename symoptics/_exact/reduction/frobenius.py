@@ -1,4 +1,4 @@
-"""The envelope's equation with polynomial coefficients, y·A w″ + B w′ + C w = 0, and its Frobenius series (DLMF 2.7)."""
+"""The envelope's equation with polynomial coefficients, y·A w″ + B w′ + C w = 0, and its series (DLMF 2.7)."""
 
 from functools import cache
 

@@ -13,11 +13,11 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
+from symoptics._numerics.jit.batch import ENTRY_POINTS
 from symoptics._numerics.jit.loader import ENTRY, target_machine
 from symoptics._numerics.jit.simd import LaneWriter
 from symoptics._numerics.jit.simd_ops import FLAGS, REAL
 from symoptics._numerics.kernel import language
-from symoptics._numerics.kernel.build import ENTRY_POINTS
 from symoptics._numerics.kernel.dead_code import names_read, specialise
 
 _TYPES = {
@@ -149,10 +149,11 @@ def _shared(function: ast.FunctionDef, namespace: dict[str, Any]) -> tuple[Any, 
 def _in_lanes(name: str, functions: dict[str, ast.FunctionDef], constants: dict[str, Any]) -> Any:
     def call(context: Any, *given: Any) -> Any:
         def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-            arrays = [
-                builder.bitcast(array, REAL.as_pointer()) for array in cgutils.unpack_tuple(builder, arguments[0])
-            ]
-            LaneWriter(builder, functions, constants, scalar_only=("march",)).call(name, arrays)
+            # An array of reals has a value for each lane, and an array of complex numbers is shared by all.
+            kinds = (REAL if kind == _TYPES["Reals"] else REAL.element for kind in given)
+            pairs = zip(cgutils.unpack_tuple(builder, arguments[0]), kinds, strict=True)
+            arrays = [builder.bitcast(array, kind.as_pointer()) for array, kind in pairs]
+            LaneWriter(builder, functions, constants, scalar_only=("march", "march_from_depth")).call(name, arrays)
 
         return types.void(types.StarArgTuple(given)), generate
 

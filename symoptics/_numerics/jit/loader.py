@@ -10,7 +10,7 @@ ENTRY = "symoptics_batch"
 
 # Numba's calling convention: places for the result and for an exception, then the arguments of `batch.run_batch`.
 _POINTER, _INTEGER = ctypes.c_void_p, ctypes.c_int64
-_PROTOTYPE = ctypes.CFUNCTYPE(ctypes.c_int32, *[_POINTER] * 4, *[_INTEGER] * 5, *[_POINTER] * 2)
+_PROTOTYPE = ctypes.CFUNCTYPE(ctypes.c_int32, *[_POINTER] * 5, *[_INTEGER] * 5, *[_POINTER] * 2)
 
 
 def processor() -> tuple[str, str, str]:

@@ -20,6 +20,7 @@ from symoptics._numerics.kernel.build import Kernel
 PATIENCE = 4.0
 """Seconds of uncompiled work, done and foreseen. Compiling takes about three times as long, but only once."""
 _CHEAPEST_POINT = 5e-5  # seconds, uncompiled
+_TABLE_ENTRY = 1e-5  # seconds that each number of a table adds to a point
 _FIRST_CHUNK, _LARGEST_CHUNK = 8, 512  # points between two looks at the clock
 _MEMORY = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") if hasattr(os, "sysconf") else 2**62
 
@@ -32,18 +33,20 @@ class Runner:
         self._batch = cache.stored(kernel)
         self._patience = PATIENCE
 
-    def __call__(self, inputs: Sequence[Any], shape: tuple[int, ...]) -> tuple[NDArray[np.float64], list[float]]:
+    def __call__(
+        self, inputs: Sequence[Any], shape: tuple[int, ...], table: NDArray[Any] | None = None
+    ) -> tuple[NDArray[np.float64], list[float]]:
         """Gives one block, of five rows of complex results and then the errors, and the tally of `batch.run_batch`.
 
-        Each input is a Python number, or an array that broadcasts to the shape.
+        Each input is a Python number, or an array that broadcasts to the shape. `table` is from `table_records`.
         """
         total = math.prod(shape)
         block = _allocate(total)
         while self._batch is None:
-            if (tally := self._run_uncompiled(inputs, shape, total, block)) is not None:
+            if (tally := self._run_uncompiled(inputs, shape, total, block, table)) is not None:
                 return block, tally
             self.compile()
-        return block, threads.run(self._batch, inputs, shape, total, block)
+        return block, threads.run(self._batch, inputs, shape, total, block, table)
 
     def compile(self) -> None:
         """Compiles now. If that fails, it warns, and the kernel runs uncompiled from then on."""
@@ -59,7 +62,12 @@ class Runner:
         return interpret(cache.batch_source(self._kernel) + "\nIN_LANES = False")
 
     def _run_uncompiled(
-        self, inputs: Sequence[Any], shape: tuple[int, ...], total: int, block: NDArray[np.float64]
+        self,
+        inputs: Sequence[Any],
+        shape: tuple[int, ...],
+        total: int,
+        block: NDArray[np.float64],
+        table: NDArray[Any] | None,
     ) -> list[float] | None:
         """Gives up, with None, as soon as the rest of the work promises to outlast the patience."""
         arrays = {row: threads.flat(value, shape) for row, value in enumerate(inputs) if type(value) is np.ndarray}
@@ -67,6 +75,8 @@ class Runner:
         rows = {row * ROW: complex(value) for row, value in enumerate(inputs) if row not in arrays}
         results, errors = block[: 10 * total].view(np.complex128), block[10 * total :]
         tally, offset, size, pace = [0.0] * TALLY_SIZE, 0, _FIRST_CHUNK, _CHEAPEST_POINT
+        records = [] if table is None else table.tolist()
+        pace += _TABLE_ENTRY * len(records)
         while offset < total:
             if pace * (total - offset) > self._patience:
                 return None
@@ -75,7 +85,7 @@ class Runner:
             for row, values in arrays.items():
                 rows.update(enumerate(values[offset : offset + count].astype(complex).tolist(), row * ROW))
             while done < count:
-                done = run_batch(rows, tally, varying, done, count, offset, total, results, errors)
+                done = run_batch(rows, records, tally, varying, done, count, offset, total, results, errors)
             spent = time.thread_time() - started
             self._patience -= spent
             # The first chunk pays for preparing the shape, so it says little about the pace.

@@ -12,7 +12,7 @@ from typing import Any
 from llvmlite import ir
 from numba.core import cgutils
 
-from symoptics._numerics.jit.simd_ops import INDEX, MASK, REAL, Value, Vectors
+from symoptics._numerics.jit.simd_ops import INDEX, MASK, REAL, Value, Vectors, is_index
 
 _NONE, _ALL = ir.Constant(MASK, [0] * MASK.count), ir.Constant(MASK, [1] * MASK.count)
 
@@ -52,7 +52,10 @@ def _may_leave(statement: ast.stmt) -> bool:
 
 
 class LaneWriter(Vectors):
-    """An array is a pointer to vectors: for each element, its real parts and then its imaginary parts."""
+    """An array is a pointer to vectors: for each element, its real parts and then its imaginary parts.
+
+    An array that all lanes share is a pointer to plain numbers. Only what is read from it may be given to `int`.
+    """
 
     def __init__(
         self,
@@ -181,7 +184,9 @@ class LaneWriter(Vectors):
         scope = self._scopes[-1]
         if isinstance(target, ast.Subscript):
             self._store(self._element(target), self.parts(value), masked=True)
-        elif isinstance(value, ir.AllocaInstr):
+        elif isinstance(value, ir.AllocaInstr) or (
+            is_index(value) and _names([scope.function], ast.Store).count(ast.unparse(target)) == 1
+        ):
             scope.values[ast.unparse(target)] = value
         elif (name := ast.unparse(target)) != "_":
             # What is set once, and read only further down its own block, is never seen in an idle lane.
@@ -223,7 +228,8 @@ class LaneWriter(Vectors):
         if isinstance(node, ast.Attribute):
             return self._value(node.value)[node.attr == "imag"]
         if isinstance(node, ast.Subscript):
-            return tuple(self.builder.load(slot, align=8) for slot in self._element(node))
+            loaded = (self.builder.load(slot, align=8) for slot in self._element(node))
+            return tuple(part if part.type == REAL else self.in_every_lane(part) for part in loaded)
         if isinstance(node, ast.UnaryOp):
             return self.negative(self._value(node.operand))
         if isinstance(node, ast.BinOp):

@@ -19,7 +19,7 @@ Value = Any
 """A MASK, a REAL, a pair of REALs for a complex number, or an INDEX that all lanes share. Other integers are REAL."""
 
 
-def _is_index(value: Value) -> bool:
+def is_index(value: Value) -> bool:
     return not isinstance(value, tuple) and value.type == INDEX
 
 
@@ -35,9 +35,12 @@ class Vectors:
         return ir.Constant(MASK if isinstance(number, bool) else REAL, [number] * LANES)
 
     def parts(self, value: Value) -> tuple[Any, ...]:
-        if _is_index(value):
-            return (self._gathered([self.builder.sitofp(value, REAL.element)] * LANES),)
+        if is_index(value):
+            return (self.in_every_lane(self.builder.sitofp(value, REAL.element)),)
         return value if isinstance(value, tuple) else (value,)
+
+    def in_every_lane(self, scalar: Any) -> Any:
+        return self._gathered([scalar] * LANES)
 
     def _gathered(self, scalars: Sequence[Any]) -> Any:
         vector = self.constant(0.0)
@@ -49,7 +52,7 @@ class Vectors:
         """For a mask, its complement."""
         if isinstance(value, tuple):
             return tuple(map(self.negative, value))
-        if _is_index(value):
+        if is_index(value):
             return INDEX(-value.constant) if isinstance(value, ir.Constant) else self.builder.neg(value)
         return self.builder.not_(value) if value.type == MASK else self.builder.fneg(value)
 
@@ -57,7 +60,7 @@ class Vectors:
         return reduce(self._plus, terms)
 
     def _plus(self, a: Value, b: Value) -> Value:
-        if _is_index(a) and _is_index(b):
+        if is_index(a) and is_index(b):
             known = isinstance(a, ir.Constant) and isinstance(b, ir.Constant)
             return INDEX(a.constant + b.constant) if known else self.builder.add(a, b)
         a, b = self.parts(a), self.parts(b)
@@ -69,7 +72,7 @@ class Vectors:
         return parts if len(parts) == 2 else parts[0]
 
     def products(self, a: Value, b: Value) -> list[Value]:
-        if _is_index(a) and _is_index(b):
+        if is_index(a) and is_index(b):
             return [self.builder.mul(a, b)]
         found = [self.builder.fmul(x, y, flags=FLAGS) for x in self.parts(a) for y in self.parts(b)]
         if len(found) == 4:
@@ -92,6 +95,10 @@ class Vectors:
         return parts if len(parts) == 2 else parts[0]
 
     def primitive(self, name: str, given: Sequence[Value]) -> Value:
+        if name == "int":
+            return self.builder.fptosi(self.builder.extract_element(given[0], INDEX(0)), INDEX)
+        if name == "min" and all(map(is_index, given)):
+            return self.builder.select(self.builder.icmp_signed("<", *given), *given)
         arguments = [part for value in given for part in self.parts(value)]
         if name in ("complex", "float"):
             return tuple(arguments) if name == "complex" else arguments[0]

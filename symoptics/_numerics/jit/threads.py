@@ -18,6 +18,7 @@ from symoptics._numerics.jit.batch import FIRST_FAILURE, ROW, TALLY_SIZE
 from symoptics._numerics.jit.cache import Batch
 
 _CHUNK = 8192
+_MOST_INPUTS = 10 + MAX_PARAMETERS
 _SHARED_FROM = 2048  # fewer points do not repay the start of a thread
 
 
@@ -27,12 +28,19 @@ def _address(array: NDArray[Any]) -> int:
 
 class _Workspace:
     def __init__(self) -> None:
-        inputs = np.empty((5 + MAX_PARAMETERS, ROW), complex)
+        inputs = np.empty((_MOST_INPUTS, ROW), complex)
         self.rows = list(inputs)
         self.tally = np.zeros(TALLY_SIZE)
         self._returned = (ctypes.c_int64 * 2)()
         returned = ctypes.addressof(self._returned)
-        self._addresses = (returned, returned + 8, _address(inputs), _address(self.tally))
+        self._addresses = (returned, returned + 8, _address(inputs), 0, _address(self.tally))
+
+    def hold(self, table: NDArray[Any] | None) -> "_Workspace":
+        """Takes its own copy of a table's array `shape`, which the kernel writes in."""
+        if table is not None:
+            self._table = table.copy()
+            self._addresses = (*self._addresses[:3], _address(self._table), self._addresses[4])
+        return self
 
     def advance(self, batch: Batch, varying: int, start: int, stop: int, offset: int, total: int, out: int) -> int:
         batch(*self._addresses, varying, start, stop, offset, total, out, out + 80 * total)
@@ -60,13 +68,20 @@ def thread_count() -> int:
     return int(chosen)
 
 
-def run(batch: Batch, inputs: Sequence[Any], shape: tuple[int, ...], total: int, block: NDArray[Any]) -> list[float]:
+def run(
+    batch: Batch,
+    inputs: Sequence[Any],
+    shape: tuple[int, ...],
+    total: int,
+    block: NDArray[Any],
+    table: NDArray[Any] | None,
+) -> list[float]:
     """Fills the block, and gives the tally."""
     if total == 0:
         return [0.0] * TALLY_SIZE
     if total >= _SHARED_FROM:
-        return _run_in_threads(batch, inputs, shape, total, block)
-    space, varying, done, out = _workspace(), 0, 0, _address(block)
+        return _run_in_threads(batch, inputs, shape, total, block, table)
+    space, varying, done, out = _workspace().hold(table), 0, 0, _address(block)
     for index, value in enumerate(inputs):
         if type(value) is not np.ndarray:
             space.rows[index][0] = value
@@ -87,13 +102,18 @@ def flat(value: Any, shape: tuple[int, ...]) -> Any:
 
 
 def _run_in_threads(
-    batch: Batch, inputs: Sequence[Any], shape: tuple[int, ...], total: int, block: NDArray[Any]
+    batch: Batch,
+    inputs: Sequence[Any],
+    shape: tuple[int, ...],
+    total: int,
+    block: NDArray[Any],
+    table: NDArray[Any] | None,
 ) -> list[float]:
     threads = min(thread_count(), total // (_SHARED_FROM // 2))
     size = min(_CHUNK, max(512, total // (8 * threads)))
     offsets = iter(range(0, total, size))
     stop, failures = threading.Event(), []
-    spaces = [_workspace() for _ in range(threads)]
+    spaces = [_workspace().hold(table) for _ in range(threads)]
 
     def work(space: _Workspace) -> None:
         try:

@@ -35,6 +35,11 @@ class _Folder(ast.NodeTransformer):
         node.values = [value for value in node.values if self._known(value) is None]
         return node if len(node.values) > 1 else node.values[0] if node.values else ast.Constant(not decisive)
 
+    def visit_UnaryOp(self, node: ast.UnaryOp) -> ast.expr:
+        self.generic_visit(node)
+        known = self._known(node.operand)
+        return ast.Constant(not known) if isinstance(node.op, ast.Not) and isinstance(known, bool) else node
+
     def visit_IfExp(self, node: ast.IfExp) -> ast.expr:
         self.generic_visit(node)
         test = self._known(node.test)

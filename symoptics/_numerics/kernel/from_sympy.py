@@ -17,6 +17,8 @@ _ROUTINES = {
     sp.exp: "complex_exp",
     sp.log: "complex_log",
     sp.tanh: "complex_tanh",
+    sp.sin: "complex_sin",
+    sp.cos: "complex_cos",
     sp.erf: "complex_erf",
     erfc: "complex_erfc",
     expm1: "complex_expm1",

@@ -20,7 +20,7 @@ __all__ += ["nan", "sin", "sqrt"]
 Complexes = list[complex]
 
 PRIMITIVES = (
-    *("abs", "atan2", "complex", "complexes", "cos", "exp", "expm1", "float", "floor", "inf", "isfinite", "log"),
+    *("abs", "atan2", "complex", "complexes", "cos", "exp", "expm1", "float", "floor", "inf", "int", "isfinite", "log"),
     *("log1p", "max", "min", "nan", "range", "sin", "sqrt"),
 )
 

@@ -14,7 +14,7 @@ from symoptics._model.profiles.rational import Factors, RationalShape
 from symoptics._model.profiles.rational import y as hidden_y
 from symoptics._model.symbols import deps, eps
 from symoptics._numerics.kernel.from_sympy import Function, as_complex, real
-from symoptics._numerics.kernel.routines.shape_slots import FIRST_POLE, RATE, SURFACE
+from symoptics._numerics.kernel.routines.slots import FIRST_POLE, RATE, SURFACE
 from symoptics._numerics.kernel.shape_constants import LARGEST, Constants
 
 Polynomial = list[sp.Expr]

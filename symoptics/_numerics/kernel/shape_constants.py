@@ -6,7 +6,7 @@ import sympy as sp
 
 from symoptics._model.cancellation import at_low_fluence, flushed
 from symoptics._numerics.kernel.from_sympy import Function, as_complex
-from symoptics._numerics.kernel.routines.shape_slots import CONDITION
+from symoptics._numerics.kernel.routines.slots import CONDITION
 
 LARGEST = 1e100
 

@@ -1,5 +1,6 @@
 """Writes the function that expands any shape in a power series of the depth, by automatic differentiation."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import sympy as sp
@@ -9,9 +10,10 @@ from sympy.functions.elementary.hyperbolic import HyperbolicFunction
 from symoptics._base.errors import InputError
 from symoptics._model.cancellation import without_cancellation
 from symoptics._model.erfc import erfc
-from symoptics._model.symbols import u, x
+from symoptics._model.symbols import in_depth, x
 from symoptics._numerics.kernel.from_sympy import Function, as_complex, code, in_exponentials
 from symoptics._numerics.kernel.rational_factors import FactoredShape
+from symoptics._numerics.kernel.routines.slots import FROZEN
 from symoptics._numerics.kernel.shape_constants import Constants
 
 _y, _rest = sp.symbols("y rest", cls=sp.Dummy)
@@ -26,12 +28,16 @@ class _Node:
     series: str | None
 
 
+def _series_function(name: str) -> Function:
+    return Function(
+        f"{name}(shape: Complexes, formula: int, x: complex, step: complex, out: Complexes, terms: int) -> float",
+        "The shape at depth x + step s, as a power series in s. Gives the largest s to trust, up to 1.",
+    )
+
+
 class _Expander:
-    def __init__(self, constants: Constants) -> None:
-        self.function = Function(
-            "shape_series(shape: Complexes, x: complex, step: complex, out: Complexes, terms: int) -> float",
-            "The shape at depth x + step s, as a power series in s. Gives the largest s to trust, up to 1.",
-        )
+    def __init__(self, constants: Constants, name: str = "shape_series") -> None:
+        self.function = _series_function(name)
         self.function.add("reach = 1.0")
         self._constants = constants
         self.nodes: dict[sp.Expr, _Node] = {}
@@ -100,6 +106,8 @@ class _Expander:
         series = self.plain(self.node(argument))
         if isinstance(expression, sp.exp):
             return _Node(series, None)
+        if isinstance(expression, sp.sin | sp.cos):
+            return self._call("series_sine", f"{series}, {isinstance(expression, sp.cos)}, shape[{FROZEN}] != 0j")
         if expression.func not in (expm1, sp.erf, erfc):
             raise InputError(f"a kernel has no function {expression.func.__name__}")
         result = self._call(f"series_{expression.func.__name__}", series, scaled=expression.func is not sp.erf)
@@ -188,9 +196,26 @@ class _Expander:
         return self.function.source
 
 
-def formula_series(shape: sp.Expr, constants: Constants) -> str:
-    in_depth = shape.replace(lambda node: node.is_Pow and node.base == u, lambda node: sp.exp(-node.exp * x))
-    return _Expander(constants).finish(without_cancellation(in_depth.xreplace({sp.log(u): -x, u: sp.exp(-x)})))
+def formula_series(formulas: Sequence[sp.Expr], constants: Constants) -> list[str]:
+    """`shape_series`, which chooses among the smooth formulas of a shape if there are several."""
+
+    def expanded(formula: sp.Expr, name: str) -> str:
+        return _Expander(constants, name).finish(without_cancellation(in_depth(formula)))
+
+    if len(formulas) == 1:
+        return [expanded(formulas[0], "shape_series")]
+    choice = _series_function("shape_series")
+    for k in range(len(formulas)):
+        with choice.block(f"if formula == {k}"):
+            choice.add(f"return series_of_piece_{k}(shape, formula, x, step, out, terms)")
+    choice.add("return 0.0")
+    return [*(expanded(formula, f"series_of_piece_{k}") for k, formula in enumerate(formulas)), choice.source]
+
+
+def table_series() -> str:
+    function = _series_function("shape_series")
+    function.add("return table_series(shape, formula, x, step, out, terms)")
+    return function.source
 
 
 def rational_series(shape: FactoredShape) -> str:

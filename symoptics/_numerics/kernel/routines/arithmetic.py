@@ -2,13 +2,18 @@
 
 from symoptics._numerics.kernel.language import atan2, cos, exp, expm1, log, log1p, sin, sqrt
 
-ROUNDOFF = 1.1102230246251565e-16
+ROUNDOFF = 1.1102230246251565e-16  # half the spacing of doubles at 1
 PI = 3.141592653589793
 
 
 def size_of(z: complex) -> float:
     """A cheap norm, between |z| and 1.42 |z|."""
     return abs(z.real) + abs(z.imag)
+
+
+def squared(z: complex) -> float:
+    """|z|^2."""
+    return z.real * z.real + z.imag * z.imag
 
 
 def modulus(z: complex) -> float:
@@ -62,6 +67,16 @@ def complex_expm1(z: complex) -> complex:
         return complex(expm1(z.real), 0.0)
     half_sine = sin(0.5 * z.imag)
     return complex(expm1(z.real) * cos(z.imag) - 2.0 * half_sine * half_sine, exp(z.real) * sin(z.imag))
+
+
+def complex_sin(z: complex) -> complex:
+    odd = 0.5 * (expm1(z.imag) - expm1(-z.imag))
+    return complex(sin(z.real) * (odd + exp(-z.imag) if odd > 0.0 else exp(z.imag) - odd), cos(z.real) * odd)
+
+
+def complex_cos(z: complex) -> complex:
+    odd = 0.5 * (expm1(z.imag) - expm1(-z.imag))
+    return complex(cos(z.real) * (odd + exp(-z.imag) if odd > 0.0 else exp(z.imag) - odd), -sin(z.real) * odd)
 
 
 def complex_tanh(z: complex) -> complex:

@@ -1,24 +1,26 @@
-"""Steps in depth, from the inside to the surface, for any smooth shape and any wavelength.
+"""Steps in depth, from the inside to the surface, for any shape and any wavelength.
 
-Over a step, with s from 0 to 1, w' = lam (a w + b v) and v' = lam (c w - (2 carrier + a) v), where a, b and c are
-power series. In the relative frame the carrier is eta and phi = Phi - Y2; in the other it is 0 and phi = Phi.
-Whichever phi is smaller is carried, so that nothing cancels. `noise` bounds its absolute error, which travels as
-1/U^2.
+Each step expands the shape afresh, and crosses it by a Taylor series or, where the wave is short, by the WKB method.
+`relative`, `phi` and `error` are those of `taylor_step`. The envelope w is U over exp(i kappa eta x).
 """
 
 from typing import TYPE_CHECKING
 
-from symoptics._numerics.kernel.language import Complexes, complexes, exp, sqrt
-from symoptics._numerics.kernel.routines.arithmetic import ROUNDOFF, complex_log, modulus, reciprocal, size_of
-from symoptics._numerics.kernel.routines.epsilon_zero import detour
-from symoptics._numerics.kernel.routines.power_series import (
-    TERMS,
-    converged_reach,
-    reach_within,
-    series_value,
-    shorten,
-    variation,
+from symoptics._numerics.kernel.language import Complexes, complexes, inf, sqrt
+from symoptics._numerics.kernel.routines.arithmetic import ROUNDOFF, complex_log, modulus, size_of
+from symoptics._numerics.kernel.routines.contour_deformation import path_round_zero
+from symoptics._numerics.kernel.routines.power_series import MAX_CUTS, TERMS, reach_within, shorten, variation
+from symoptics._numerics.kernel.routines.shape_steps import (
+    FAILED_SHARE,
+    MAX_STEPS,
+    NEGLIGIBLE,
+    SHORTEST,
+    SKIN,
+    meets_pole,
+    past_edge,
+    shape_step,
 )
+from symoptics._numerics.kernel.routines.slots import ADMITTANCE, BETA, COUNTS, DEPS, EPS, ETA, ETA_SQUARED, KAPPA, PEAK
 from symoptics._numerics.kernel.routines.status import (
     SINGULAR_SHAPE,
     SUCCESS,
@@ -26,198 +28,235 @@ from symoptics._numerics.kernel.routines.status import (
     UNSTABLE,
     VANISHING_PERMITTIVITY,
 )
-from symoptics._numerics.kernel.routines.taylor_step import taylor_step
-from symoptics._numerics.kernel.routines.wkb_step import adiabatic_step
+from symoptics._numerics.kernel.routines.taylor_step import TAYLOR_PHASE, sensitivity, smaller_of_two, taylor_step
+from symoptics._numerics.kernel.routines.unpumped import unpumped_echo, unpumped_wave
+from symoptics._numerics.kernel.routines.wkb_step import wkb_step
 
 if TYPE_CHECKING:
-    from symoptics._numerics.kernel.routines.derived import P_POLARIZED, RATIONAL, matrix_series, shape_series
+    from symoptics._numerics.kernel.routines.derived import FILM, FIRST_EDGE, P_POLARIZED, RATIONAL, matrix_series
 
-MAX_STEPS = 20000
-SKIN = 1e-24
-TAYLOR_PHASE = 4.0
-ADIABATIC_PHASE = 64.0
-
-
-def shape_step(
-    shape: Complexes, here: complex, step: complex, negligible: float, peak: float, out: Complexes
-) -> tuple[float, float]:
-    """The shape's series. Gives the part of the step that it covers, and how far it is off at the end of that part."""
-    end = complexes(TERMS)
-    reach = converged_reach(out, negligible, shape_series(shape, here, step, out, TERMS))
-    for _ in range(8):
-        if reach == 0.0:
-            break
-        _ = shape_series(shape, here + reach * step, step, end, 1)
-        mismatch = size_of(series_value(out, TERMS, complex(reach, 0.0)) - end[0])
-        # Rounding alone moves the end of the step by a part in 1e16 of the depth.
-        slack = 64.0 * ROUNDOFF * size_of(here) * variation(out, 1, TERMS, reach) / (reach * size_of(step))
-        if mismatch <= 1e-11 * (peak + size_of(end[0])) + slack:
-            return reach, mismatch
-        reach *= 0.5
-    return 0.0, 0.0
+WKB_PHASE = 32.0  # the least phase of a WKB step: below it, the asymptotic series does not reach a double's accuracy
+SLOW_CHANGE = 0.2  # by what share of itself the permittivity may vary over a WKB step
+TAYLOR_BUDGET = 3e4  # the phase that MAX_STEPS Taylor steps are sure to cover
+WEAK_ECHO = 300.0  # a WKB step subtracts the echo of a film's back face, which may be so many times phi
+LINEAR = 1e-3  # a relative error past this no longer travels linearly, so it has no bound
 
 
-def meets_pole(shape: Complexes, depth: float) -> bool:
-    """Whether the shape alone, with no wave in it, stops the steps."""
-    series = complexes(TERMS)
-    here = depth
-    length = depth
-    for _ in range(MAX_STEPS):
-        if here <= 0.0 or length < 1e-14 * here:
-            break
-        reach = shape_series(shape, complex(here, 0.0), complex(-length, 0.0), series, 12)
-        here -= reach * length
-        length = min(here, max(2.0 * reach, 1e-3) * length)
-    return here > 0.0 and length < 1e-14 * here
+def step_reach(
+    medium: Complexes, change: Complexes, phase: float, relative: bool, may_wkb: bool, whole: bool
+) -> tuple[bool, float, float]:
+    """Gives whether the step is a WKB one, and the shares of it that the medium and that the wave allow.
 
-
-def wave_reach(
-    change: Complexes, b: Complexes, index2: complex, carrier: complex, phase: float, covered: float, reach: float
-) -> tuple[bool, float]:
-    """Whether the step can be adiabatic, and how much of it the wave allows. `phase` is kappa times its length."""
-    smooth = reach_within(change, 0.2 * size_of(index2), TERMS, 0.8 * reach if reach < 1.0 or covered < 1.0 else 1.0)
-    if P_POLARIZED:
-        smooth = reach_within(b, 0.2 * size_of(b[0]), TERMS, smooth)
-    if 2.0 * phase * smooth * sqrt(modulus(index2)) > ADIABATIC_PHASE:
-        return True, smooth
-    for _ in range(48):
-        fastest = modulus(carrier) + sqrt(modulus(index2) + variation(change, 1, TERMS, reach))
+    `phase` is kappa times its length, and `whole` says that the shape's series covered all that was tried.
+    """
+    index2 = modulus(medium[ETA_SQUARED] + change[0])
+    allowed = 1.0
+    if P_POLARIZED and medium[BETA] != 0j:  # the series of 1/eps must converge
+        allowed = reach_within(change, 0.4 * size_of(medium[EPS] + change[0]), TERMS, 1.0)
+    if may_wkb and phase * sqrt(index2) > WKB_PHASE:
+        smallest = min(index2, modulus(medium[EPS] + change[0])) if P_POLARIZED else index2
+        smooth = reach_within(change, SLOW_CHANGE * smallest, TERMS, 1.0 if whole and allowed == 1.0 else 0.8 * allowed)
+        if phase * smooth * sqrt(index2) > WKB_PHASE:
+            return True, allowed, smooth
+    reach = allowed
+    for _ in range(MAX_CUTS):
+        fastest = sqrt(index2 + variation(change, 1, TERMS, reach))
+        fastest = max(fastest, modulus(medium[ETA])) if relative else fastest
         if phase * fastest * reach <= 1.01 * TAYLOR_PHASE:
             break
         reach = max(0.25 * reach, TAYLOR_PHASE / (phase * fastest))
-    return False, reach
+    return False, allowed, reach
 
 
-def sensitivity(Phi: complex, permittivity: complex, beta: float) -> float:
-    """For p, how strongly a change of the permittivity drives Phi."""
-    if beta == 0.0:
-        return size_of(Phi * Phi)
-    return size_of(Phi * Phi) + size_of(beta * beta * reciprocal(permittivity * permittivity))
-
-
-def march(
+def by_wkb(
     shape: Complexes,
-    peak: float,
-    kappa: float,
-    eps: complex,
-    deps: complex,
-    eta: complex,
-    eta2: complex,
-    beta: float,
-    Y2: complex,
-    depth: float,
+    medium: Complexes,
+    change: Complexes,
+    here: complex,
+    there: complex,
     relative: bool,
     phi: complex,
-    noise: float,
-) -> tuple[int, int, bool, complex, float, complex]:
-    """Gives the status, the number of steps, the frame, phi, its noise, and the logarithm of the envelope's growth."""
-    change = complexes(TERMS)
+    error: float,
+) -> tuple[bool, complex, float, complex]:
+    """Gives success, phi, its error, and the logarithm of the envelope's growth."""
     a = complexes(TERMS)
     b = complexes(TERMS)
     c = complexes(TERMS)
-    here = complex(depth, 0.0)
-    target = 0j
-    rejoin = 0.0
-    trial = 0.5 * depth
+    _ = matrix_series(relative, medium[EPS], medium[ETA], medium[ETA_SQUARED], medium[BETA].real, change, a, b, c)
+    lam = complex(0.0, medium[KAPPA].real) * (there - here)
+    carrier = medium[ETA] if relative else 0j
+    if FILM and relative:
+        echo = unpumped_echo(shape, medium, here)
+        phi += echo
+        error += 8.0 * ROUNDOFF * size_of(echo)
+    done, phi, w, log_w, error = wkb_step(a, b, c, carrier, lam, medium[ETA_SQUARED] + change[0], phi, error)
+    if FILM and relative:
+        echo = unpumped_echo(shape, medium, there)
+        _, bar_error, _, _ = unpumped_wave(shape, medium, there)
+        phi -= echo
+        error += bar_error * min(1.0, 2.0 * size_of(echo) / (size_of(medium[ADMITTANCE]) + size_of(echo)))
+    return done, phi, error, log_w + complex_log(w) + lam * (carrier - medium[ETA])
+
+
+def advance(
+    shape: Complexes,
+    medium: Complexes,
+    change: Complexes,
+    here: complex,
+    there: complex,
+    wkb: bool,
+    doubt: float,
+    relative: bool,
+    phi: complex,
+    error: float,
+) -> tuple[bool, complex, float, complex, float]:
+    """One step, over which the permittivity is uncertain by `doubt`.
+
+    Gives success, phi, its error, the logarithm of the envelope's growth, and the relative error of the backward wave.
+    """
+    lam = complex(0.0, medium[KAPPA].real) * (there - here)
+    index2 = medium[ETA_SQUARED] + change[0]
+    bar, bar_error, _, _ = unpumped_wave(shape, medium, here)
+    exposed = size_of(lam)
+    if wkb:
+        done, phi, error, log_w = by_wkb(shape, medium, change, here, there, relative, phi, error)
+        if lam.real == 0.0 and not FILM:  # a wave that travels one way soon forgets the medium behind it
+            exposed = min(exposed, 2.0 / sqrt(modulus(index2)))
+    else:
+        done, U, phi, error, bar, _ = taylor_step(medium, change, TERMS, lam, relative, phi, error, bar, bar_error)
+        log_w = complex_log(U) - lam * medium[ETA]
+    doubt += 2.0 * ROUNDOFF * (size_of(change[0]) + (0.0 if relative else size_of(medium[ETA_SQUARED])))
+    error += doubt * exposed * sensitivity(medium, phi + bar if relative else phi, change[0])
+    A = medium[EPS] + change[0] if P_POLARIZED else 1.0 + 0j
+    return done, phi, error, log_w, error * size_of(A) / (sqrt(size_of(index2)) + size_of(A * phi) + 1.0 / size_of(lam))
+
+
+def local_change(
+    shape: Complexes,
+    formula: int,
+    medium: Complexes,
+    here: complex,
+    step: complex,
+    phi: complex,
+    peak: float,
+    change: Complexes,
+) -> tuple[float, float]:
+    """Fills in the series of the change of permittivity. Gives the share of the step that it covers, and its error."""
+    lever = size_of(medium[DEPS]) * medium[KAPPA].real * modulus(step)
+    if P_POLARIZED:
+        lever *= 1.0 + size_of(medium[ADMITTANCE] * medium[ADMITTANCE])
+    negligible = NEGLIGIBLE * min(size_of(phi) / lever, peak)
+    covered, mismatch = shape_step(shape, formula, here, step, negligible, peak, change)
+    shorten(change, covered)
+    for n in range(TERMS):
+        change[n] = medium[DEPS] * change[n]
+    return covered, size_of(medium[DEPS]) * mismatch
+
+
+def march_piece(
+    shape: Complexes,
+    formula: int,
+    medium: Complexes,
+    bottom: float,
+    top: float,
+    relative: bool,
+    phi: complex,
+    error: float,
+) -> tuple[int, int, bool, complex, float, complex]:
+    """Across one smooth piece. For p, `target` leaves the real axis to pass round a zero of the permittivity."""
+    change = complexes(TERMS)
+    kappa = medium[KAPPA].real
+    peak = 0.0 if RATIONAL else shape[PEAK].real
+    here = complex(bottom, 0.0)
+    end = complex(top, 0.0)
+    target = end
+    rejoin = top
+    trial = 0.5 * bottom
     log_w = 0j
-    worst_leak = 0.0
-    status = TOO_MANY_STEPS
-    steps = 0
-    for _ in range(MAX_STEPS):
-        if here == target or (target == 0j and size_of(here) < SKIN):
-            if target == 0j:
-                status = SUCCESS
-                break
-            target = complex(rejoin if target.imag != 0.0 else 0.0, 0.0)
-        steps += 1
-        if trial < 1e-14 * size_of(here):
-            near_zero = P_POLARIZED and size_of(eps + change[0]) < 1e-6 * size_of(eps)
-            status = VANISHING_PERMITTIVITY if near_zero else SINGULAR_SHAPE
-            break
+    worst = 0.0
+    for steps in range(MAX_STEPS):
+        if target == end and size_of(here - end) < SKIN:
+            # Gain may raise the error on the way and lose it again; by then it is in t_far, so it is still reported.
+            return SUCCESS, steps, relative, phi, max(error, worst * size_of(phi)), log_w
+        if here == target:
+            target = complex(rejoin if target.imag != 0.0 else top, 0.0)
+            continue
+        if trial < SHORTEST * size_of(here):
+            depth, trial = past_edge(here.real, top, bottom)
+            if RATIONAL or depth == here.real:
+                near_zero = P_POLARIZED and size_of(medium[EPS] + change[0]) < 1e-6 * size_of(medium[EPS])
+                return VANISHING_PERMITTIVITY if near_zero else SINGULAR_SHAPE, steps, relative, phi, inf, log_w
+            error += kappa * (here.real - depth) * (size_of(medium[DEPS]) * peak + size_of(phi * medium[ETA]))
+            here = complex(depth, 0.0)
+            continue
         distance = modulus(target - here)
-        all_the_way = trial >= distance
-        step = target - here if all_the_way else (trial / distance) * (target - here)
-        length = modulus(step)
-        shift = Y2 if relative else -Y2
-        if size_of(phi + shift) < 0.7 * size_of(phi):
-            noise += 4.0 * ROUNDOFF * size_of(Y2)
-            phi += shift
-            relative = not relative
-        carrier = eta if relative else 0j
-
-        negligible = (
-            1e-3 * size_of(phi) / (size_of(deps) * kappa * length * (1.0 + size_of(Y2 * Y2) if P_POLARIZED else 1.0))
-        )
-        covered, mismatch = shape_step(shape, here, step, min(negligible, 1e-3 * peak), peak, change)
-        if covered == 0.0:
-            trial = 1e-3 * length
+        step = target - here if trial >= distance else (trial / distance) * (target - here)
+        bar, bar_error, _, _ = unpumped_wave(shape, medium, here)
+        relative, phi, error = smaller_of_two(relative, phi, error, bar, bar_error)
+        covered, doubt = local_change(shape, formula, medium, here, step, phi, peak, change)
+        length = covered * modulus(step)
+        if covered > 0.0:
+            peak = max(peak, size_of(change[0]) / size_of(medium[DEPS]))
+            if P_POLARIZED and medium[BETA] != 0j and target == end:
+                leg, side_error = path_round_zero(medium, change, covered * step, relative)
+                if leg != 0j and here.real + leg.real > top:
+                    error += side_error
+                    if side_error > 0.0 and not error < LINEAR * size_of(phi):
+                        return VANISHING_PERMITTIVITY, steps, relative, phi, inf, log_w
+                    target = here + leg
+                    rejoin = max(top, here.real + 2.0 * leg.real)
+                    continue
+        may_wkb = not (FILM and relative) or kappa * modulus(medium[ETA]) * distance > TAYLOR_BUDGET
+        may_wkb = may_wkb or size_of(bar - medium[ADMITTANCE]) <= WEAK_ECHO * size_of(phi) + bar_error
+        wkb, allowed, reach = step_reach(medium, change, kappa * length, relative, may_wkb, covered == 1.0)
+        there = target if covered * reach == 1.0 and trial >= distance else here + (covered * reach) * step
+        if there == here:
+            trial = FAILED_SHARE * modulus(step)
             continue
-        peak = max(peak, size_of(change[0]))
-        shorten(change, covered)
-        for n in range(TERMS):
-            change[n] = deps * change[n]
-        index2 = eta2 + change[0]
-        if P_POLARIZED and beta != 0.0 and target == 0j:
-            leg, in_doubt = detour(eps, change, covered * step, kappa * (sqrt(modulus(index2)) + modulus(carrier)))
-            if leg != 0j and here.real + leg.real > 0.0:
-                if in_doubt:
-                    noise += 16.0 * kappa * beta * beta * covered * length / modulus(change[1])
-                    if not noise < 1e-3 * size_of(phi):
-                        status = VANISHING_PERMITTIVITY
-                        break
-                target = here + leg
-                rejoin = max(0.0, here.real + 2.0 * leg.real)
-                continue
-        reach = matrix_series(relative, eps, eta, eta2, beta, change, a, b, c)
-        if P_POLARIZED:
-            reach = converged_reach(c, 1e-3 * size_of(phi) / (kappa * length), reach)
-        if reach == 0.0:
-            trial = 1e-3 * length
-            continue
-
-        # The next trial follows the medium and not the wave, so that a chance of an adiabatic step is seen.
-        # For p it is longer still: a zero of the permittivity shows only in a series that reaches well past it.
-        trial = (40.0 if P_POLARIZED and reach < 1.0 else 2.0) * covered * reach * length
-        adiabatic, reach = wave_reach(change, b, index2, carrier, kappa * covered * length, covered, reach)
-        arrives = covered * reach == 1.0 and all_the_way
-        there = target if arrives else here + (covered * reach) * step
         # The step is the difference of two depths that can be represented, so no rounding of the depth accumulates.
-        reach = modulus(there - here) / (covered * length)
-        shorten(a, reach)
-        shorten(b, reach)
-        shorten(c, reach)
-        lam = complex(0.0, kappa) * (there - here)
-
-        if adiabatic:
-            done, new_phi, w, log_part, new_noise = adiabatic_step(a, b, c, carrier, lam, index2, phi, noise)
-        else:
-            done, w, v, rounding = taylor_step(a, b, c, carrier, lam, phi)
-            new_phi = v * reciprocal(w)
-            log_part = 0j
-            new_noise = (noise * exp(-2.0 * (lam * carrier).real) / modulus(w) + rounding) / modulus(w)
+        shorten(change, modulus(there - here) / length)
+        done, new_phi, new_error, log_part, leak = advance(
+            shape, medium, change, here, there, wkb, doubt, relative, phi, error
+        )
         if not done:
             trial = 0.5 * modulus(there - here)
             continue
-
-        # The permittivity is uncertain, from the shape and from rounding. An adiabatic wave soon forgets that.
-        jitter = size_of(deps) * mismatch + 2.0 * ROUNDOFF * (size_of(change[0]) + (0.0 if relative else size_of(eta2)))
-        effective = size_of(lam)
-        if adiabatic and lam.real == 0.0:
-            effective = min(effective, 2.0 / sqrt(modulus(index2)))
-        noise = new_noise + jitter * effective * (
-            sensitivity(new_phi + Y2 if relative else new_phi, b[0], beta) if P_POLARIZED else 1.0
-        )
+        if not leak < LINEAR:
+            return UNSTABLE, steps, relative, phi, inf, log_w
+        # The next trial follows the medium and not the wave, so that a chance of a WKB step is seen.
+        # For p it is longer still: a zero of the permittivity shows only in a series that reaches well past it.
+        trial = min((40.0 if allowed < 1.0 else 2.0) * allowed * length, modulus(there - here) / FAILED_SHARE)
+        worst = max(worst, leak)
         phi = new_phi
-        log_w += log_part + complex_log(w) + lam * (carrier - eta)
-        # This is the relative error of the backward wave. Once it is large, the noise no longer travels linearly.
-        leak = noise * size_of(b[0]) / (sqrt(size_of(index2)) + size_of(b[0] * phi) + 1.0 / size_of(lam))
-        worst_leak = max(worst_leak, leak)
-        if not leak < 1e-3:
-            status = UNSTABLE
-            break
-        trial = min(trial, 1e3 * modulus(there - here))
+        error = new_error
+        log_w += log_part
         here = there
-    if RATIONAL and status != SUCCESS and meets_pole(shape, depth):
-        status = SINGULAR_SHAPE
-    # Gain may raise the noise on the way and lose it again; by then it is in t_far, so it is still reported.
-    return status, steps, relative, phi, max(noise, worst_leak * size_of(phi)), log_w
+    return TOO_MANY_STEPS, MAX_STEPS, relative, phi, inf, log_w
+
+
+def march(
+    shape: Complexes, medium: Complexes, depth: float, top: float, relative: bool, phi: complex, error: float
+) -> tuple[int, int, bool, complex, float, complex]:
+    """From `depth` up to `top`.
+
+    Gives the status, the number of steps, `relative`, phi, its error, and the logarithm of the envelope's growth.
+    """
+    if RATIONAL:
+        status, steps, relative, phi, error, log_w = march_piece(shape, 0, medium, depth, top, relative, phi, error)
+        if status != SUCCESS and meets_pole(shape, depth):
+            status = SINGULAR_SHAPE
+    else:
+        status = SUCCESS
+        steps = 0
+        log_w = 0j
+        for k in range(int(shape[COUNTS].real) - 1, -1, -1):
+            edge = max(shape[FIRST_EDGE + k].real, top)
+            if status == SUCCESS and edge < depth:
+                formula = int(shape[FIRST_EDGE + k].imag)
+                status, more, relative, phi, error, log_part = march_piece(
+                    shape, formula, medium, depth, edge, relative, phi, error
+                )
+                steps += more
+                log_w += log_part
+                depth = edge
+    return status, steps, relative, phi, error, log_w

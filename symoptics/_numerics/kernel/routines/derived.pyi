@@ -10,6 +10,15 @@ P_POLARIZED: bool
 RATIONAL: bool
 CONTINUED: bool
 """Whether every singular point is known, so that Taylor steps in y can be planned."""
+FILM: bool
+TABLE: bool
+FIELDS: bool
+PERIODIC: bool
+"""Whether the shape holds a sine or a cosine of the depth."""
+BREAKS: int
+FIRST_EDGE: int
+RECORD: int
+"""The length of the record of a local polynomial."""
 PARAMETERS: int
 SHAPE_SIZE: int
 POLES: int
@@ -21,7 +30,10 @@ def transmission(
     field: complex, Phi: complex, eps: complex, surface_eps: complex, surface_eta2: complex, n1: float, beta: float
 ) -> tuple[complex, complex]: ...
 def shape_constants(parameters: Complexes, shape: Complexes) -> bool: ...
-def shape_series(shape: Complexes, x: complex, step: complex, out: Complexes, terms: int) -> float: ...
+def legal_parameters(parameters: Complexes) -> bool: ...
+def break_depths(parameters: Complexes, out: Complexes) -> None: ...
+def formula_at(parameters: Complexes, x: float) -> int: ...
+def shape_series(shape: Complexes, formula: int, x: complex, step: complex, out: Complexes, terms: int) -> float: ...
 def matrix_series(
     relative: bool,
     eps: complex,

@@ -8,8 +8,20 @@ well, because the wavelength is short or a singular point is near the path, it l
 from typing import TYPE_CHECKING
 
 from symoptics._numerics.kernel.language import Complexes, complexes, exp, log, log1p, sqrt
-from symoptics._numerics.kernel.routines.arithmetic import ROUNDOFF, complex_sqrt, modulus, reciprocal, size_of
-from symoptics._numerics.kernel.routines.shape_slots import FIRST_POLE, RATE, SURFACE
+from symoptics._numerics.kernel.routines.arithmetic import ROUNDOFF, complex_sqrt, modulus, reciprocal, size_of, squared
+from symoptics._numerics.kernel.routines.slots import (
+    ADMITTANCE,
+    BETA,
+    DEPS,
+    EPS,
+    ETA,
+    ETA_SQUARED,
+    FIRST_POLE,
+    KAPPA,
+    RATE,
+    SURFACE,
+)
+from symoptics._numerics.kernel.routines.taylor_step import smaller_of_two
 
 if TYPE_CHECKING:
     from symoptics._numerics.kernel.routines.derived import (
@@ -23,14 +35,16 @@ if TYPE_CHECKING:
         taylor_sums,
     )
 
-RATIO = 0.5
-LAST_RATIO = 0.62
+RATIO = 0.5  # by which the terms of a series fall; a smaller one needs more steps, and a larger one more terms
+LAST_RATIO = 0.62  # allowed if it saves a step
 TOLERANCE = 2e-15  # for a whole group of terms; the rest of the series is some ten times smaller
 MAX_TERMS = 160
-MAX_GROWTH = 48.0
-# Past this phase, still to be crossed, adiabatic steps are the cheaper way.
-MAX_PHASE = 800.0
+MAX_GROWTH = 48.0  # of the sum of the sizes of the terms over the sum, which is what cancellation loses
+MAX_PHASE = 800.0  # past this phase, still to be crossed, WKB steps are the cheaper way
 MAX_TAYLOR_STEPS = 400
+STEP_PHASE = 4.0  # of the envelope's faster wave, over one step
+LARGEST_ENVELOPE = 1e150  # its square is still a double
+LOSING_DIGITS = 1e-9  # a relative error at which the rest is left to `march`
 
 
 def quadratic_roots(c0: complex, c1: complex, c2: complex) -> tuple[complex, complex]:
@@ -81,87 +95,126 @@ def rounding(w_size: float, v_size: float, phi: complex, offset: complex) -> flo
     )
 
 
-def continuation(
-    shape: Complexes, kappa: float, eps: complex, deps: complex, eta: complex, eta2: complex, beta: float, Y2: complex
-) -> tuple[float, int, bool, complex, float, complex, complex]:
-    """Gives the depth reached, the number of steps, the frame, phi, its noise, and the envelope as w exp(log_w)."""
-    k = kappa / shape[RATE].real
-    points = complexes(SINGULARITIES + 1)
-    for j in range(POLES):
-        points[j] = shape[FIRST_POLE + j]
-    if P_POLARIZED:
-        permittivity_zeros(shape, eps, deps, points)
-    blocked = False
+def frobenius_start(
+    shape: Complexes, medium: Complexes, points: Complexes
+) -> tuple[float, int, complex, float, complex]:
+    """The series at y = 0, as far as it converges well. Gives that y, the number of tries, phi, its error, and w."""
+    k = medium[KAPPA].real / shape[RATE].real
     centre = 0.0
     y = 1.0
     if SINGULARITIES > 0:
-        blocked, centre, y = plan_step(points, 0.0, 1.0)
+        _, centre, y = plan_step(points, 0.0, 1.0)
     steps = 0
     for _ in range(200):
         steps += 1
         length = y / (1.0 - centre * y)
-        done, w, v, w_size, v_size = frobenius_sums(shape, k, eps, deps, eta, beta, centre * length, length)
+        done, w, v, w_size, v_size = frobenius_sums(
+            shape, k, medium[EPS], medium[DEPS], medium[ETA], medium[BETA].real, centre * length, length
+        )
         if done:
             break
         y *= 0.25 if steps < 8 else 0.01
     inverse_w = reciprocal(w)
     phi = v * inverse_w
-    noise = rounding(w_size, v_size, phi, Y2) * size_of(inverse_w)
+    return y, steps, phi, rounding(w_size, v_size, phi, medium[ADMITTANCE]) * size_of(inverse_w), w
+
+
+def step_in_y(
+    shape: Complexes,
+    medium: Complexes,
+    relative: bool,
+    phi: complex,
+    y: float,
+    rest: float,
+    advance: float,
+    centre: float,
+) -> tuple[bool, float, float, complex, complex, float]:
+    """One Taylor step from y, with rest = 1 - y. Gives success, the new y and rest, w's growth, phi, and its error."""
+    eps = medium[EPS]
+    deps = medium[DEPS]
+    # What is left is the exact complement of the nearer end, so that neither y nor 1 - y loses digits.
+    new_rest = 0.0 if advance == rest else (1.0 - (y + advance) if y < 0.5 else rest - advance)
+    new_y = y + advance if y < 0.5 and advance != rest else 1.0 - new_rest
+    length = advance / (1.0 - centre * advance)
+    k = medium[KAPPA].real / shape[RATE].real
+    done, w, v, w_size, v_size = taylor_sums(
+        shape,
+        k,
+        eps,
+        deps,
+        medium[ETA],
+        medium[ETA_SQUARED],
+        medium[BETA].real,
+        relative,
+        phi,
+        y,
+        rest,
+        length,
+        centre * length,
+    )
+    if P_POLARIZED:  # the recurrence holds the permittivity as a factor, which magnifies rounding where it is small
+        change = deps * rational_shape(shape, y, rest)
+        at_end = eps + deps * rational_shape(shape, new_y, new_rest)
+        v_size *= 1.0 + size_of(change * reciprocal(eps + change)) + size_of(eps * reciprocal(at_end))
+    inverse_w = reciprocal(w)
+    new_phi = v * inverse_w
+    error = rounding(w_size, v_size, new_phi, medium[ADMITTANCE] if relative else 0j) * size_of(inverse_w)
+    return done, new_y, new_rest, w, new_phi, error
+
+
+def continuation(shape: Complexes, medium: Complexes) -> tuple[float, int, bool, complex, float, complex, complex]:
+    """Gives the depth reached, the number of steps, `relative`, phi, its error, and the envelope as w exp(log_w)."""
+    points = complexes(SINGULARITIES + 1)
+    for j in range(POLES):
+        points[j] = shape[FIRST_POLE + j]
+    if P_POLARIZED:
+        permittivity_zeros(shape, medium[EPS], medium[DEPS], points)
+    y, steps, phi, error, w = frobenius_start(shape, medium, points)
     relative = True
     log_w = 0j
     rest = 1.0 - y
     if rest == 0.0:
-        return 0.0, steps, relative, phi, noise, w, log_w
+        return 0.0, steps, relative, phi, error, w, log_w
 
     if CONTINUED:
-        surface = size_of(eta2 + deps * shape[SURFACE])
-        most = 1.0
+        k = medium[KAPPA].real / shape[RATE].real
+        surface = size_of(medium[ETA_SQUARED] + medium[DEPS] * shape[SURFACE])
+        caution = 1.0
         remaining = -log(y)
         for _ in range(MAX_TAYLOR_STEPS):
             blocked, centre, advance = plan_step(points, y, rest)
-            if P_POLARIZED and size_of(phi + (Y2 if relative else -Y2)) < 0.7 * size_of(phi):
-                noise += 4.0 * ROUNDOFF * size_of(Y2)
-                phi += Y2 if relative else -Y2
-                relative = not relative
-            carrier = eta if relative else 0j
-            change = deps * rational_shape(shape, y, rest)
-            wavenumber = k * (0.8 * size_of(carrier) + sqrt(size_of(eta2 + change)))
+            if P_POLARIZED:
+                relative, phi, error = smaller_of_two(relative, phi, error, medium[ADMITTANCE], 0.0)
+            carrier = medium[ETA] if relative else 0j
+            change = medium[DEPS] * rational_shape(shape, y, rest)
+            wavenumber = k * (0.8 * size_of(carrier) + sqrt(size_of(medium[ETA_SQUARED] + change)))
             ahead = wavenumber * remaining + k * sqrt(min(surface, size_of(change) / y))
-            if blocked or ahead > MAX_PHASE or not (size_of(w) < 1e150 and size_of(w) > 1e-150):
+            if (
+                blocked
+                or ahead > MAX_PHASE
+                or not (size_of(w) < LARGEST_ENVELOPE and size_of(w) > 1.0 / LARGEST_ENVELOPE)
+            ):
                 break
             steps += 1
-            advance = min(advance, most * y * min(4.0 / wavenumber, 8.0))
-            # What is left is the exact complement of the nearer end, so that neither y nor 1 - y loses digits.
-            new_rest = 0.0 if advance == rest else (1.0 - (y + advance) if y < 0.5 else rest - advance)
-            new_y = y + advance if y < 0.5 and advance != rest else 1.0 - new_rest
-            length = advance / (1.0 - centre * advance)
-            done, part, v, w_size, v_size = taylor_sums(
-                shape, k, eps, deps, eta, eta2, beta, relative, phi, y, rest, length, centre * length
+            longest = y * min(STEP_PHASE / wavenumber, 8.0)
+            advance = min(advance, caution * longest)
+            done, new_y, new_rest, growth, new_phi, step_error = step_in_y(
+                shape, medium, relative, phi, y, rest, advance, centre
             )
             if not done:
-                most = 0.5 * advance / (y * min(4.0 / wavenumber, 8.0))
+                caution = 0.5 * advance / longest
                 continue
-            inverse_w = reciprocal(part)
-            phi = v * inverse_w
             crossed = log1p(advance / y)
             remaining -= crossed
-            travel = k * crossed
             if P_POLARIZED:
-                log_w += complex(0.0, travel) * (eta - carrier)
-                v_size *= (
-                    1.0
-                    + size_of(change * reciprocal(eps + change))
-                    + size_of(eps * reciprocal(eps + deps * rational_shape(shape, new_y, new_rest)))
-                )
-            fade = (inverse_w.real * inverse_w.real + inverse_w.imag * inverse_w.imag) * exp(
-                -2.0 * travel * carrier.imag
-            )
-            noise = noise * fade + rounding(w_size, v_size, phi, Y2 if relative else 0j) * size_of(inverse_w)
-            w *= part
+                log_w += complex(0.0, k * crossed) * (medium[ETA] - carrier)
+            error = error * exp(-2.0 * k * crossed * carrier.imag) / squared(growth) + step_error
+            phi = new_phi
+            w *= growth
             y = new_y
             rest = new_rest
-            most = min(1.0, 1.5 * most)
-            if rest == 0.0 or noise > 1e-9 * size_of(phi):
+            caution = min(1.0, 1.5 * caution)
+            if rest == 0.0 or error > LOSING_DIGITS * size_of(phi):
                 break
     depth = (-log(y) if y < 0.5 else -log1p(-rest)) / shape[RATE].real
-    return depth, steps, relative, phi, noise, w, log_w
+    return depth, steps, relative, phi, error, w, log_w

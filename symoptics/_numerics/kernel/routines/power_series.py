@@ -9,14 +9,18 @@ from symoptics._numerics.kernel.language import Complexes, complexes, floor, log
 from symoptics._numerics.kernel.routines.arithmetic import (
     PI,
     ROUNDOFF,
+    complex_cos,
     complex_exp,
     complex_expm1,
     complex_log,
+    complex_sin,
     reciprocal,
     size_of,
 )
 
-TERMS = 28
+TERMS = 28  # a series that covers a quarter of its radius then reaches the rounding of a double
+EXPONENT_RANGE = 2.5  # by how much an exponent or a phase may vary over one step
+MAX_CUTS = 48  # times that a reach is lowered before the step is given up
 
 
 def convolution(a: Complexes, b: Complexes, n: int) -> complex:
@@ -44,7 +48,7 @@ def variation(a: Complexes, first: int, terms: int, s: float) -> float:
 
 def reach_within(a: Complexes, allowed: float, terms: int, reach: float) -> float:
     """Lowers the reach until the series varies by no more than is allowed."""
-    for _ in range(48):
+    for _ in range(MAX_CUTS):
         if variation(a, 1, terms, reach) <= allowed:
             return reach
         reach *= 0.8
@@ -53,11 +57,18 @@ def reach_within(a: Complexes, allowed: float, terms: int, reach: float) -> floa
 
 def converged_reach(a: Complexes, negligible: float, reach: float) -> float:
     """Lowers the reach until the last terms are below the rounding of the sum, or of `negligible`."""
-    for _ in range(48):
+    for _ in range(MAX_CUTS):
         if variation(a, TERMS - 3, TERMS, reach) <= 2.0 * ROUNDOFF * (variation(a, 0, TERMS, reach) + negligible):
             return reach
         reach *= 0.85
     return 0.0
+
+
+def recentre(a: Complexes, terms: int, s: complex) -> None:
+    """Makes `s` the new start of the step, by Horner's scheme."""
+    for first in range(terms - 1):
+        for n in range(terms - 2, first - 1, -1):
+            a[n] = a[n] + s * a[n + 1]
 
 
 def shorten(a: Complexes, reach: float) -> None:
@@ -89,7 +100,7 @@ def series_exp(a: Complexes, out: Complexes, terms: int, reach: float) -> float:
         for j in range(1, n + 1):
             total += (float(j) * a[j]) * out[n - j]
         out[n] = (1.0 / float(n)) * total
-    return reach_within(a, max(2.5, max(-0.125 * a[0].real, -0.7 * (a[0].real + 100.0))), terms, reach)
+    return reach_within(a, max(EXPONENT_RANGE, max(-0.125 * a[0].real, -0.7 * (a[0].real + 100.0))), terms, reach)
 
 
 def series_expm1(a: Complexes, log_out: Complexes, out: Complexes, terms: int, reach: float) -> float:
@@ -105,6 +116,22 @@ def series_expm1(a: Complexes, log_out: Complexes, out: Complexes, terms: int, r
         for n in range(terms):
             out[n] = -out[n]
     return reach
+
+
+def series_sine(a: Complexes, cosine: bool, frozen: bool, out: Complexes, terms: int, reach: float) -> float:
+    """sin(a) or cos(a). If `frozen`, a constant stands for it, which leaves the envelope of an oscillating shape."""
+    other = complexes(TERMS)
+    sign = -1.0 if cosine else 1.0
+    out[0] = complex(0.6 - 0.1 * sign, 0.0) if frozen else complex_cos(a[0]) if cosine else complex_sin(a[0])
+    other[0] = complex_sin(a[0]) if cosine else complex_cos(a[0])
+    for n in range(1, terms):
+        out[n] = 0j
+        other[n] = 0j
+        if not frozen:
+            for j in range(1, n + 1):
+                out[n] = out[n] + (sign * float(j) / float(n)) * a[j] * other[n - j]
+                other[n] = other[n] - (sign * float(j) / float(n)) * a[j] * out[n - j]
+    return reach if frozen else reach_within(a, EXPONENT_RANGE, terms, reach)
 
 
 def series_log(log_a: Complexes, a: Complexes, out: Complexes, terms: int, reach: float) -> float:

@@ -10,6 +10,7 @@ SHAPE_OUT_OF_RANGE = 6
 VANISHING_PERMITTIVITY = 7
 UNSTABLE = 8
 TOO_MANY_STEPS = 9
+ILLEGAL_SHAPE = 10
 
 MESSAGES = {
     NOT_FINITE: "an input is NaN or infinite",
@@ -22,4 +23,5 @@ MESSAGES = {
     "or passes so near zero that rounding hides on which side",
     UNSTABLE: "the medium amplifies rounding errors so much that no digit is left",
     TOO_MANY_STEPS: "the field varies too fast: the limit of 20,000 steps was reached",
+    ILLEGAL_SHAPE: "the thickness or a shape parameter is not real, or not positive, where it must be",
 }

@@ -1,5 +1,7 @@
-"""A step over many wavelengths, or many skin depths, at the cost of one.
+"""A WKB step: over many wavelengths, or many skin depths, at the cost of one.
 
+Here phi is Phi - Y2 and the carrier is eta, or phi is Phi and the carrier is 0. a, b and c are power series in the
+share s of the step, and lam is i kappa times its length.
 The Riccati equation phi' = lam (c - 2 (carrier + a) phi - b phi^2) has two solutions that vary only as fast as the
 medium does. Their power series are found by iteration, and any field is a sum of the two waves that belong to them.
 """
@@ -62,7 +64,7 @@ def slow_solution(
     return settled, lam * growth
 
 
-def adiabatic_step(
+def wkb_step(
     a: Complexes,
     b: Complexes,
     c: Complexes,
@@ -70,11 +72,11 @@ def adiabatic_step(
     lam: complex,
     index2: complex,
     phi: complex,
-    noise: float,
+    error: float,
 ) -> tuple[bool, complex, complex, complex, float]:
-    """Gives success, the new phi, the factor w exp(log_w) by which the envelope grows, and the new noise.
+    """Gives success, the new phi, the factor w exp(log_w) by which the envelope grows, and the new error.
 
-    `index2` is the square of the local index along the normal. Infinite noise means that the wave was lost.
+    `index2` is the square of the local index along the normal. Infinite error means that the wave was lost.
     """
     near = complexes(TERMS)
     far = complexes(TERMS)
@@ -87,16 +89,16 @@ def adiabatic_step(
     negligible = 1e-3 * size_of(phi)
     settled, log_w = slow_solution(a, b, c, carrier, lam, small if on_small else large, negligible, near)
     if not settled:
-        return False, phi, 1.0 + 0j, 0j, noise
+        return False, phi, 1.0 + 0j, 0j, error
     near_end = series_value(near, TERMS, 1.0 + 0j)
     rounding = 24.0 * ROUNDOFF * (variation(near, 0, TERMS, 1.0) + negligible)
     damping = -2.0 * (log_w + lam * carrier).real
-    if size_of(phi - near[0]) <= noise + rounding:
-        return True, near_end, 1.0 + 0j, log_w, (noise + size_of(phi - near[0])) * exp(damping) + rounding
+    if size_of(phi - near[0]) <= error + rounding:
+        return True, near_end, 1.0 + 0j, log_w, (error + size_of(phi - near[0])) * exp(damping) + rounding
 
     settled, log_far = slow_solution(a, b, c, carrier, lam, large if on_small else small, negligible, far)
     if not settled:
-        return False, phi, 1.0 + 0j, 0j, noise
+        return False, phi, 1.0 + 0j, 0j, error
     far_end = series_value(far, TERMS, 1.0 + 0j)
     inverse_gap = reciprocal(far[0] - near[0])
     lead = log_far - log_w
@@ -108,10 +110,10 @@ def adiabatic_step(
     w = near_part + far_part
     inverse_w = reciprocal(w)
     phase_error = 4.0 * ROUNDOFF * (size_of(log_w) + size_of(log_far) + 8.0)
-    doubt = (noise + rounding) * modulus(inverse_gap)
+    doubt = (error + rounding) * modulus(inverse_gap)
     if doubt * size_of(far_growth * inverse_w) > 1e-3:
         return True, phi, w, log_w, inf
     doubt = doubt * modulus(near_growth * far_growth) + phase_error * size_of(near_part * far_part)
     shift = (far_end - near_end) * far_part * inverse_w
-    noise = doubt * modulus((far_end - near_end) * inverse_w * inverse_w) + rounding + 24.0 * ROUNDOFF * size_of(shift)
-    return True, near_end + shift, w, log_far if lead.real > 0.0 else log_w, noise
+    error = doubt * modulus((far_end - near_end) * inverse_w * inverse_w) + rounding + 24.0 * ROUNDOFF * size_of(shift)
+    return True, near_end + shift, w, log_far if lead.real > 0.0 else log_w, error
