@@ -17,6 +17,7 @@ from flint_series import coefficients
 
 import symoptics as so
 from symoptics._numerics.evaluator import Evaluator
+from symoptics._numerics.jit.batch import ENTRY_POINTS
 from symoptics._numerics.kernel.build import describe
 
 MODELS = [(name, polarization) for name in ("exponential", "saturable", "tpa", "combined") for polarization in "sp"]
@@ -121,7 +122,8 @@ def main(count="10000", file=None):
     for title, general in (("the kernel for rational shapes", False), ("the kernel for any formula", True)):
         profiles = {name: so.derive(name)._profile for name, _ in MODELS}
         evaluators = {
-            (name, pol): Evaluator(profiles[name], pol, describe(profiles[name], pol, general)) for name, pol in MODELS
+            (name, pol): Evaluator(profiles[name], pol, describe(profiles[name], pol, general, False, ENTRY_POINTS))
+            for name, pol in MODELS
         }
         honest &= report(title, evaluators, cases)
     return not honest

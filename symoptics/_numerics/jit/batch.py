@@ -11,12 +11,18 @@ from typing import TYPE_CHECKING, Any
 
 from symoptics._numerics.kernel.language import Complexes, complexes, isfinite, nan
 from symoptics._numerics.kernel.routines.arithmetic import size_of
-from symoptics._numerics.kernel.routines.entry_points import prepare, solve_point
-from symoptics._numerics.kernel.routines.slots import FIRST_POLE
+from symoptics._numerics.kernel.routines.entry_points import difficulty, prepare, solve_point
 from symoptics._numerics.kernel.routines.status import ILLEGAL_MEDIUM, NOT_FINITE, SUCCESS
 
 if TYPE_CHECKING:
-    from symoptics._numerics.kernel.routines.derived import PARAMETERS, POLES, RATIONAL, SHAPE_SIZE, TABLE
+    from symoptics._numerics.kernel.routines.derived import (
+        P_POLARIZED,
+        PARAMETERS,
+        POLES,
+        RATIONAL,
+        SHAPE_SIZE,
+        TABLE,
+    )
 
     def reals(size: int) -> list[float]: ...
     def integers(size: int) -> list[int]: ...
@@ -27,11 +33,11 @@ Integers = list[int]
 Lanes = Any
 """Complexes to a function whose name ends in `_in_lanes`. To its caller, reals: LANES real parts, LANES imaginary."""
 
-ENTRY_POINTS = ("prepare", "solve_point")
+ENTRY_POINTS = ("prepare", "solve_point", "difficulty")
 IN_LANES = True  # the interpreter switches it off
 LANES = 4
 BLOCK = 1024
-SHARED_BLOCK = 128  # a point of a long table takes milliseconds, and Python waits for a whole block
+SHARED_BLOCK = 256  # a point of a long table takes milliseconds, and Python waits for a whole block
 GRADES = 64
 ROW = 8200  # not a power of two, so that the rows do not compete for one set of the processor's cache
 # Places in the tally, after one count for each status.
@@ -44,15 +50,15 @@ STEP_BUDGET = 30000  # steps between two pauses: some tens of milliseconds
 
 
 def prepare_in_lanes(given: Lanes, shape: Lanes) -> None:
-    """Ends `shape` with the status and a difficulty from 0 to 1: the ratio of a series that went all the way."""
+    """Ends `shape` with the status."""
     parameters = complexes(PARAMETERS + 1)
     for j in range(PARAMETERS):
         parameters[j] = given[5 + j]
-    status = prepare(parameters, shape)
-    difficulty = 0.0
-    for j in range(POLES):
-        difficulty = max(difficulty, size_of(shape[FIRST_POLE + j]) / size_of(2.0 - shape[FIRST_POLE + j]))
-    shape[SHAPE_SIZE] = complex(float(status), min(difficulty, 1.0))
+    shape[SHAPE_SIZE] = complex(float(prepare(parameters, shape)), 0.0)
+
+
+def difficulty_in_lanes(given: Lanes, shape: Lanes, found: Lanes) -> None:
+    found[0] = complex(difficulty(shape, given[0].real, given[1], given[2]), 0.0)
 
 
 def solve_in_lanes(given: Lanes, shape: Lanes, found: Lanes) -> None:
@@ -85,7 +91,7 @@ def fill_lanes(inputs: Complexes, varying: int, first_row: int, order: Integers,
 
 
 def sort_by_difficulty(
-    inputs: Complexes, varying: int, count: int, order: Integers, given: Reals, shape: Reals
+    inputs: Complexes, varying: int, count: int, order: Integers, given: Reals, shape: Reals, found: Reals
 ) -> None:
     """Lanes wait for the slowest among them, so points that need about as many terms are put side by side."""
     grades = integers(BLOCK + LANES)
@@ -94,10 +100,12 @@ def sort_by_difficulty(
     for grade in range(GRADES + 2):
         places[grade] = 0
     for place in range(0, count, LANES):
-        fill_lanes(inputs, varying, 5, order, place, given)
-        prepare_in_lanes(given, shape)
+        fill_lanes(inputs, varying, 5 if RATIONAL and not P_POLARIZED else 0, order, place, given)
+        if RATIONAL and (place == 0 or varying >> 5 != 0):
+            prepare_in_lanes(given, shape)
+        difficulty_in_lanes(given, shape, found)
         for lane in range(LANES):
-            grades[place + lane] = int(GRADES * shape[(2 * SHAPE_SIZE + 1) * LANES + lane])
+            grades[place + lane] = int(GRADES * found[lane])
     for place in range(count):
         places[grades[place] + 1] += 1
     for grade in range(GRADES):
@@ -120,13 +128,13 @@ def run_lanes(
 ) -> float:
     """Gives the number of steps."""
     given = reals(2 * LANES * (8 + PARAMETERS))
-    shape = reals(2 * LANES * (SHAPE_SIZE + 1))
+    shape = reals(2 * LANES * (SHAPE_SIZE + 1)) if RATIONAL else reals(1)
     found = reals(2 * LANES * 6)
     order = integers(BLOCK + LANES)
     for place in range(count + LANES):
         order[place] = first + min(place, count - 1)
-    if RATIONAL and POLES > 0 and varying >> 5 != 0 and count > LANES:
-        sort_by_difficulty(inputs, varying, count, order, given, shape)
+    if count > LANES and (P_POLARIZED or not RATIONAL or (POLES > 0 and varying >> 5 != 0)):
+        sort_by_difficulty(inputs, varying, count, order, given, shape, found)
     steps = 0.0
     for place in range(0, count, LANES):
         fill_lanes(inputs, varying, 0, order, place, given)

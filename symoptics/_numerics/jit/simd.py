@@ -17,6 +17,14 @@ from symoptics._numerics.jit.simd_ops import INDEX, MASK, REAL, Value, Vectors, 
 _NONE, _ALL = ir.Constant(MASK, [0] * MASK.count), ir.Constant(MASK, [1] * MASK.count)
 
 
+class _VolatileLoad(ir.LoadInstr):
+    """Keeps LLVM from turning a blend and a store into a masked store, which takes 20 times longer on AMD's processors."""
+
+    def descr(self, buf: list[str]) -> None:
+        super().descr(buf)
+        buf[-1] = buf[-1].replace("load ", "load volatile ", 1)
+
+
 @dataclass
 class _Scope:
     """One call. `values` are names that never change; `slots` hold the others."""
@@ -104,10 +112,12 @@ class LaneWriter(Vectors):
         callees = set(_names([self._functions[name]], ast.Load)) if name in self._functions else set()
         return name in self._scalar_only or any(map(self._may_stop, callees))
 
-    def _store(self, slots: Sequence[Any], parts: Sequence[Any], masked: bool) -> None:
+    def _store(self, slots: Sequence[Any], parts: Sequence[Any], masked: bool, in_loop: bool = False) -> None:
         for slot, part in zip(slots, parts, strict=True):
             if masked:
-                part = self.builder.select(self.builder.load(self._running), part, self.builder.load(slot, align=8))
+                old = self.builder.load(slot, align=8)
+                old.__class__ = _VolatileLoad if in_loop else old.__class__
+                part = self.builder.select(self.builder.load(self._running), part, old)
             self.builder.store(part, slot, align=8)
 
     def _set(self, name: str, value: Value, masked: bool) -> None:
@@ -183,7 +193,7 @@ class LaneWriter(Vectors):
     def _assign(self, target: ast.expr, value: Any, later: Sequence[ast.stmt]) -> None:
         scope = self._scopes[-1]
         if isinstance(target, ast.Subscript):
-            self._store(self._element(target), self.parts(value), masked=True)
+            self._store(self._element(target), self.parts(value), masked=True, in_loop=bool(scope.loops))
         elif isinstance(value, ir.AllocaInstr) or (
             is_index(value) and _names([scope.function], ast.Store).count(ast.unparse(target)) == 1
         ):

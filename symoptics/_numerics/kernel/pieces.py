@@ -74,7 +74,7 @@ def table_records(table: Table) -> NDArray[np.complex128]:
     # The slopes of a spline are rounded in proportion to the differences between neighbouring rows.
     doubt = 4 * ROUNDOFF * (size + np.abs(a))
     terms = 2 if table.interpolation == "linear" else 4
-    records = np.column_stack([table.x[1:] + 1j * table.x[:-1], terms + 1j * doubt, size, upward])
+    records = np.column_stack([table.x[1:] + 1j * table.x[:-1], terms + 1j * doubt, size + 1j * ROUNDOFF, upward])
     heading = np.zeros(slots.FIRST_COEFFICIENT, complex)
     heading[[slots.SURFACE, slots.PEAK, slots.COUNTS]] = table.values[0], size.max(), complex(rows, rows)
     return np.concatenate([heading, table.x + 1j * np.arange(rows - 1, -2, -1), records[::-1].ravel()])

@@ -123,7 +123,9 @@ def advance(
         if lam.real == 0.0 and not FILM:  # a wave that travels one way soon forgets the medium behind it
             exposed = min(exposed, 2.0 / sqrt(modulus(index2)))
     else:
-        done, U, phi, error, bar, _ = taylor_step(medium, change, TERMS, lam, relative, phi, error, bar, bar_error)
+        done, U, phi, error, bar, _ = taylor_step(
+            medium, change, TERMS, lam, ROUNDOFF, relative, phi, error, bar, bar_error
+        )
         log_w = complex_log(U) - lam * medium[ETA]
     doubt += 2.0 * ROUNDOFF * (size_of(change[0]) + (0.0 if relative else size_of(medium[ETA_SQUARED])))
     error += doubt * exposed * sensitivity(medium, phi + bar if relative else phi, change[0])

@@ -20,7 +20,7 @@ from symoptics._numerics.kernel.routines.arithmetic import (
 )
 from symoptics._numerics.kernel.routines.compensated import less_square
 from symoptics._numerics.kernel.routines.depth_stepper import march
-from symoptics._numerics.kernel.routines.frobenius_taylor import continuation
+from symoptics._numerics.kernel.routines.frobenius_taylor import continuation, planned_steps
 from symoptics._numerics.kernel.routines.local_polynomials import cross_polynomials
 from symoptics._numerics.kernel.routines.preparation import prepare_any_shape, prepare_rational_shape
 from symoptics._numerics.kernel.routines.slots import (
@@ -33,6 +33,7 @@ from symoptics._numerics.kernel.routines.slots import (
     ETA,
     ETA_SQUARED,
     FIRST_LEVEL,
+    FIRST_POLE,
     KAPPA,
     MEDIUM_SIZE,
     PEAK,
@@ -54,10 +55,12 @@ from symoptics._numerics.kernel.routines.unpumped import unpumped_wave
 
 if TYPE_CHECKING:
     from symoptics._numerics.kernel.routines.derived import (
+        CONTINUED,
         FIELDS,
         FILM,
         P_POLARIZED,
         PARAMETERS,
+        POLES,
         RATIONAL,
         TABLE,
         admittances,
@@ -84,6 +87,20 @@ def prepare(parameters: Complexes, shape: Complexes) -> int:
             if not isfinite(size_of(parameters[j])):
                 return NOT_FINITE
     return prepare_rational_shape(parameters, shape) if RATIONAL else prepare_any_shape(parameters, shape)
+
+
+def difficulty(shape: Complexes, kappa: float, eps: complex, deps: complex) -> float:
+    """A number from 0 to 1 that rises with the work that a point will take."""
+    grade = 0.0
+    if not RATIONAL:  # the phase across one pump depth sets the number of steps
+        phase = kappa * sqrt(size_of(eps) + size_of(deps))
+        grade = phase / (1.0 + phase)
+    elif P_POLARIZED and CONTINUED:
+        grade = planned_steps(shape, eps, deps) / 16.0
+    else:  # the ratio of a series that went all the way
+        for j in range(POLES):
+            grade = max(grade, size_of(shape[FIRST_POLE + j]) / size_of(2.0 - shape[FIRST_POLE + j]))
+    return grade if grade >= 0.0 and grade < 1.0 else 1.0
 
 
 def input_status(kappa: float, eps: complex, deps: complex, n1: float, beta: float, eps_sub: complex) -> int:

@@ -42,6 +42,7 @@ MAX_TERMS = 160
 MAX_GROWTH = 48.0  # of the sum of the sizes of the terms over the sum, which is what cancellation loses
 MAX_PHASE = 800.0  # past this phase, still to be crossed, WKB steps are the cheaper way
 MAX_TAYLOR_STEPS = 400
+NEAR_PATH = 0.02  # the angle within which a singular point ahead blocks the way
 STEP_PHASE = 4.0  # of the envelope's faster wave, over one step
 LARGEST_ENVELOPE = 1e150  # its square is still a double
 LOSING_DIGITS = 1e-9  # a relative error at which the rest is left to `march`
@@ -76,7 +77,7 @@ def plan_step(points: Complexes, y: float, rest: float) -> tuple[bool, float, fl
         seen[j] = q
         low = min(low, q.real)
         high = max(high, q.real)
-        blocked = blocked or (q.real * rest >= 1.0 and abs(q.imag) < 0.25 * q.real)
+        blocked = blocked or (q.real * rest >= 1.0 and abs(q.imag) < NEAR_PATH * q.real)
     centre = 0.5 * (low + high)
     radius = abs(centre)
     for j in range(SINGULARITIES + 1):
@@ -84,6 +85,23 @@ def plan_step(points: Complexes, y: float, rest: float) -> tuple[bool, float, fl
     if (centre + radius / LAST_RATIO) * rest <= 1.0:
         return blocked, centre, rest
     return blocked, centre, 1.0 / (centre + radius / RATIO)
+
+
+def planned_steps(shape: Complexes, eps: complex, deps: complex) -> float:
+    """How many steps the singular points alone call for."""
+    points = complexes(SINGULARITIES + 1)
+    for j in range(POLES):
+        points[j] = shape[FIRST_POLE + j]
+    permittivity_zeros(shape, eps, deps, points)
+    y = 0.0
+    steps = 0.0
+    for _ in range(16):
+        _, _, advance = plan_step(points, y, 1.0 - y)
+        steps += 1.0
+        if advance == 1.0 - y:
+            break
+        y += advance
+    return steps
 
 
 def rounding(w_size: float, v_size: float, phi: complex, offset: complex) -> float:

@@ -1,7 +1,8 @@
 """The fast path for any shape: its local polynomials are made once, and all points take Taylor steps along them.
 
 A polynomial holds from a bottom depth, s = 0, to a top one, s = 1. Its record in `shape` is those two depths; its
-number of terms and its error; its largest size; and its coefficients. The rows of a table are such records already.
+number of terms and its error; its largest size, and the tolerance of a step along it, which is looser in the faint
+depths; and its coefficients. The rows of a table are such records already.
 Where the wavelength is short or the permittivity nearly vanishes, this path leaves the point to `march`.
 """
 
@@ -10,7 +11,7 @@ from typing import TYPE_CHECKING
 from symoptics._numerics.kernel.language import Complexes, complexes, floor, sqrt
 from symoptics._numerics.kernel.routines.arithmetic import ROUNDOFF, complex_log, modulus, size_of
 from symoptics._numerics.kernel.routines.power_series import TERMS, recentre, shorten, variation
-from symoptics._numerics.kernel.routines.shape_steps import FAILED_SHARE, NEGLIGIBLE, shape_step
+from symoptics._numerics.kernel.routines.shape_steps import FAILED_SHARE, shape_step
 from symoptics._numerics.kernel.routines.slots import BETA, COUNTS, DEPS, EPS, ETA_SQUARED, FIRST_LEVEL, KAPPA, PEAK
 from symoptics._numerics.kernel.routines.taylor_step import TAYLOR_PHASE, sensitivity, smaller_of_two, taylor_step
 
@@ -21,6 +22,11 @@ MAX_POLYNOMIALS = 96  # a shape that needs more has no fast path
 HEADING = 3  # places in a record before its coefficients
 MAX_PARTS = 24.0  # past so many steps along one polynomial, a WKB step is cheaper
 MAX_TRIES = 64
+FLOOR = 2.0  # times the peak: the size to whose rounding a fainter part of the shape is held
+LOOSEST = 1e-3  # tolerance
+FAINT = 1e-12  # a tolerance that is loose enough to pay for longer steps
+FAINT_PHASE = 5.0
+FAINT_LOSS = 50.0  # what cancellation loses in such a step, beyond that in an ordinary one
 ZERO_DISTANCE = 0.45  # for p, by what share of itself the permittivity may vary over a step
 LARGEST_GROWTH = 1e100  # of U, before it is moved to its logarithm
 
@@ -33,7 +39,7 @@ def record_place(shape: Complexes, k: int) -> int:
 def make_polynomials(shape: Complexes) -> None:
     """From the first truncation depth to the surface. Each comes from a checked step, so none hides a buried layer."""
     series = complexes(TERMS)
-    negligible = NEGLIGIBLE * shape[PEAK].real
+    negligible = FLOOR * shape[PEAK].real
     here = shape[FIRST_LEVEL].real
     k = int(shape[COUNTS].real) - 1
     trial = here
@@ -66,19 +72,19 @@ def make_polynomials(shape: Complexes) -> None:
                     terms = n + 1
             shape[place] = complex(here, there)
             shape[place + 1] = complex(float(terms), mismatch + variation(series, terms, TERMS, 1.0) + ROUNDOFF * size)
-            shape[place + 2] = complex(size, 0.0)
+            shape[place + 2] = complex(size, min(ROUNDOFF * max(1.0, negligible / size), LOOSEST))
             count += 1
             here = there
 
 
 def polynomial_series(
-    shape: Complexes, place: int, here: complex, step: complex, factor: complex, out: Complexes, terms: int
+    shape: Complexes, place: int, here: float, step: float, factor: complex, out: Complexes, terms: int
 ) -> None:
     """`factor` times the polynomial of a record, at the depth here + step s."""
     inverse_width = 1.0 / (shape[place].imag - shape[place].real)
     for n in range(terms):
         out[n] = shape[place + HEADING + n]
-    if here.real != shape[place].real or here.imag != 0.0:
+    if here != shape[place].real:
         recentre(out, terms, inverse_width * (here - shape[place].real))
     for n in range(terms):
         out[n] = factor * out[n]
@@ -87,9 +93,19 @@ def polynomial_series(
 
 def table_series(shape: Complexes, row: int, x: complex, step: complex, out: Complexes, terms: int) -> float:
     """What `shape_series` is for a table."""
-    for n in range(RECORD - HEADING, terms):
+    place = record_place(shape, row)
+    inverse_width = 1.0 / (shape[place].imag - shape[place].real)
+    s = inverse_width * (x - shape[place].real)
+    h = inverse_width * step
+    cubic = shape[place + HEADING + 3]
+    square = shape[place + HEADING + 2] + s * cubic
+    linear = shape[place + HEADING + 1] + s * square
+    for n in range(4, terms):
         out[n] = 0j
-    polynomial_series(shape, record_place(shape, row), x, step, 1.0 + 0j, out, RECORD - HEADING)
+    out[0] = shape[place + HEADING] + s * linear
+    out[1] = h * (linear + s * (square + s * cubic))
+    out[2] = h * h * (square + 2.0 * (s * cubic))
+    out[3] = h * h * h * cubic
     return 1.0
 
 
@@ -114,14 +130,17 @@ def cross_polynomials(
         place = FIRST_EDGE + int(shape[COUNTS].real) + 1 + RECORD * k
         terms = int(shape[place + 1].real)
         end = min(here, max(shape[place].imag, top))
-        parts = 1.0 + floor(kappa * (here - end) * sqrt(index2 + strength * shape[place + 2].real) / TAYLOR_PHASE)
+        faint = shape[place + 2].imag > FAINT
+        tolerance = shape[place + 2].imag / (FAINT_LOSS if faint else 1.0)
+        phase = kappa * (here - end) * sqrt(index2 + strength * shape[place + 2].real)
+        parts = 1.0 + floor(phase / (FAINT_PHASE if faint else TAYLOR_PHASE))
         longest = (here - end) / parts
         length = longest
         for _ in range(MAX_TRIES):
             if here == end or not parts <= MAX_PARTS:
                 break
             there = end if here - end < 1.01 * length else here - length
-            polynomial_series(shape, place, complex(here, 0.0), complex(there - here, 0.0), medium[DEPS], change, terms)
+            polynomial_series(shape, place, here, there - here, medium[DEPS], change, terms)
             if P_POLARIZED and medium[BETA] != 0j:
                 excess = variation(change, 1, terms, 1.0) / (ZERO_DISTANCE * modulus(medium[EPS] + change[0]))
                 if not excess <= 1.0:
@@ -131,7 +150,7 @@ def cross_polynomials(
             relative, phi, error = smaller_of_two(relative, phi, error, bar, bar_error)
             lam = complex(0.0, kappa * (there - here))
             done, U, phi, error, bar, bar_error = taylor_step(
-                medium, change, terms, lam, relative, phi, error, bar, bar_error
+                medium, change, terms, lam, tolerance, relative, phi, error, bar, bar_error
             )
             if not done:
                 break

@@ -64,7 +64,7 @@ def converged_reach(a: Complexes, negligible: float, reach: float) -> float:
     return 0.0
 
 
-def recentre(a: Complexes, terms: int, s: complex) -> None:
+def recentre(a: Complexes, terms: int, s: float) -> None:
     """Makes `s` the new start of the step, by Horner's scheme."""
     for first in range(terms - 1):
         for n in range(terms - 2, first - 1, -1):
@@ -100,7 +100,7 @@ def series_exp(a: Complexes, out: Complexes, terms: int, reach: float) -> float:
         for j in range(1, n + 1):
             total += (float(j) * a[j]) * out[n - j]
         out[n] = (1.0 / float(n)) * total
-    return reach_within(a, max(EXPONENT_RANGE, max(-0.125 * a[0].real, -0.7 * (a[0].real + 100.0))), terms, reach)
+    return reach_within(a, max(EXPONENT_RANGE, max(-0.3 * a[0].real, -0.7 * (a[0].real + 100.0))), terms, reach)
 
 
 def series_expm1(a: Complexes, log_out: Complexes, out: Complexes, terms: int, reach: float) -> float:

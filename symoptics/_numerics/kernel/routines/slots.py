@@ -15,8 +15,8 @@ SUBSTRATE = 4
 COUNTS = 5  # of smooth pieces, and of local polynomials, as the two parts of one number
 FROZEN = 6  # not zero while sines and cosines are taken as constants
 FIRST_LEVEL = 7  # for each level, a truncation depth and the integral of |shape| beyond it, as one complex number
-LEVELS = 6
-FIRST_COEFFICIENT = 13
+LEVELS = 7
+FIRST_COEFFICIENT = 14
 # From FIRST_EDGE on: the top of each piece, with the number of its formula; the bottom of the last; the polynomials.
 
 # `medium` holds one point.

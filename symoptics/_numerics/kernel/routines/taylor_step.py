@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 WAVE_TERMS = 64
 TAYLOR_PHASE = 2.0  # of one step; the Wronskian loses exp(2 phase) roundings to cancellation
-QUIET_TERMS = 3  # negligible terms in a row that end a series
+QUIET_TERMS = 2  # negligible terms in a row that end a series
 SWITCH_RATIO = 0.7  # below 1, so that the choice between Phi and its difference does not flicker
 
 
@@ -45,15 +45,98 @@ def sensitivity(medium: Complexes, Phi: complex, change: complex) -> float:
         return 1.0
 
 
-def unpumped_series(A: complex, B: complex, bar: complex) -> tuple[complex, complex, float, float]:
-    """U and V after a uniform step, from U = 1 and V = bar, and the sizes of their terms. A and B hold lam."""
-    square = A * B
+def uniform_step(A: complex, B: complex) -> tuple[complex, complex, float]:
+    """cosh(q), sinh(q)/q, and their rounding, for q^2 = A B and |q| up to 6. They are summed at q/4, and doubled twice."""
+    square = 0.0625 * (A * B)
     even = 1.0 + 0j
     odd = 1.0 + 0j
-    for n in range(12, 0, -1):  # enough for TAYLOR_PHASE
+    for n in range(10, 0, -1):
         even = 1.0 + (1.0 / float(2 * n * (2 * n - 1))) * (square * even)
         odd = 1.0 + (1.0 / float(2 * n * (2 * n + 1))) * (square * odd)
-    size = 1.0 + 0.7 * size_of(square)  # bounds cosh(phase)
+    for _ in range(2):
+        doubled = 1.0 + 2.0 * (square * odd * odd)
+        odd *= even
+        even = doubled
+        square *= 4.0
+    return even, odd, (size_of(even) + size_of(odd)) * (1.0 + 0.5 * size_of(square))
+
+
+def uniform_matrix(medium: Complexes, change: complex, lam: complex) -> tuple[complex, complex]:
+    """lam A and lam B, where the permittivity has changed by so much."""
+    if P_POLARIZED:
+        eps = medium[EPS] + change
+        return lam * eps, lam if medium[BETA] == 0j else lam * (medium[ETA_SQUARED] + change) * reciprocal(eps)
+    else:
+        return lam, lam * (medium[ETA_SQUARED] + change)
+
+
+def driven_wave(
+    medium: Complexes, change: Complexes, terms: int, lam: complex, level: complex, Phi: complex, tolerance: float
+) -> tuple[bool, complex, complex, float, float]:
+    """Gives success; what the variation of the medium adds to U and to V; and the sizes of the terms of each.
+
+    `change` is the series of the change of permittivity. The uniform medium, which is left out, has the change `level`.
+    """
+    U = complexes(WAVE_TERMS)  # for p it holds U/eps, which is what the change multiplies
+    V = complexes(WAVE_TERMS)
+    A, B = uniform_matrix(medium, level, lam)
+    first = change[0] - level
+    if P_POLARIZED:
+        inverse = 0j if medium[BETA] == 0j else reciprocal(medium[EPS] + change[0])
+        weight = 0j if medium[BETA] == 0j else lam * medium[BETA] * medium[BETA] * reciprocal(medium[EPS] + level)
+        v = Phi
+    else:  # v is held times lam, which saves two products in each term
+        B *= lam
+        weight = lam * lam
+        v = lam * Phi
+    u = 1.0 + 0j
+    du = 0j
+    dv = 0j
+    du_sum = 0j
+    dv_sum = 0j
+    du_size = 0.0
+    dv_size = 0.0
+    last_loud = float(terms - 1 - QUIET_TERMS)
+    for n in range(WAVE_TERMS):
+        drive = 0j
+        pull = 0j
+        for j in range(min(n, terms - 1), 0, -1):
+            # Each product is formed apart, so that only one addition waits for the one before.
+            product = change[j] * U[n - j]
+            drive += product
+            if P_POLARIZED:
+                product = change[j] * V[n - j]
+                pull += product
+        share = 1.0 / float(n + 1)
+        held = (u - drive) * inverse if P_POLARIZED else u
+        U[n] = held
+        drive = weight * (first * held + drive)
+        if P_POLARIZED:
+            V[n] = v
+            pull = lam * (first * v + pull)
+        next_u = share * (A * v + pull if P_POLARIZED else v)
+        next_du = share * (A * dv + pull if P_POLARIZED else dv)
+        v = share * (B * u + drive)
+        dv = share * (B * du + drive)
+        u = next_u
+        du = next_du
+        du_sum += du
+        dv_sum += dv
+        du_size += size_of(du)
+        dv_size += size_of(dv)
+        excess = max(size_of(du) - tolerance * du_size, size_of(dv) - tolerance * dv_size)
+        last_loud = max(last_loud, float(n) if excess > 0.0 else 0.0)
+        if float(n - QUIET_TERMS) >= last_loud:
+            break
+    done = last_loud < float(WAVE_TERMS - QUIET_TERMS) and isfinite(du_size + dv_size)
+    unscale = 1.0 + 0j if P_POLARIZED else reciprocal(lam)
+    return done, du_sum, unscale * dv_sum, du_size, size_of(unscale) * dv_size
+
+
+def unpumped_step(medium: Complexes, lam: complex, bar: complex) -> tuple[complex, complex, float, float]:
+    """U and V with no pump, from U = 1 and V = bar, and the sizes of their terms."""
+    A, B = uniform_matrix(medium, 0j, lam)
+    even, odd, size = uniform_step(A, B)
     return (
         even + A * bar * odd,
         bar * even + B * odd,
@@ -62,111 +145,50 @@ def unpumped_series(A: complex, B: complex, bar: complex) -> tuple[complex, comp
     )
 
 
-def pumped_series(
-    medium: Complexes, change: Complexes, terms: int, lam: complex, A0: complex, B0: complex, Phi: complex
-) -> tuple[bool, complex, complex, complex, complex, float, float, float, float]:
-    """Gives success; U and V at the end of the step; the parts of them that the pump drove; and the four sizes.
-
-    `change` is the series of the change of permittivity. A0 and B0 are lam times A and B with no pump.
-    """
-    U = complexes(WAVE_TERMS)  # for p it holds U/eps, which is what the pump multiplies
-    V = complexes(WAVE_TERMS)
-    B = medium[ETA_SQUARED] + change[0]
-    if P_POLARIZED:
-        A = medium[EPS] + change[0]
-        inverse = 0j if medium[BETA] == 0j else reciprocal(A)
-        oblique = medium[BETA].real * medium[BETA].real
-        unpumped_weight = oblique * reciprocal(medium[EPS])
-        B = 1.0 + 0j if medium[BETA] == 0j else B * inverse
-    u = 1.0 + 0j
-    v = Phi
-    du = 0j
-    dv = 0j
-    u_sum = u
-    v_sum = v
-    du_sum = 0j
-    dv_sum = 0j
-    u_size = 1.0
-    v_size = size_of(v)
-    du_size = 0.0
-    dv_size = 0.0
-    last_loud = float(terms - 2)
-    for n in range(WAVE_TERMS):
-        drive = 0j
-        pull = 0j
-        for j in range(1, min(n + 1, terms)):
-            drive += change[j] * U[n - j]
-            if P_POLARIZED:
-                pull += change[j] * V[n - j]
-        share = 1.0 / float(n + 1)
-        rate = share * lam
-        if P_POLARIZED:
-            U[n] = (u - drive) * inverse
-            V[n] = v
-            next_du = share * (A0 * dv) + rate * (change[0] * v + pull)
-            dv = share * (B0 * du) + rate * (unpumped_weight * (change[0] * U[n] + drive))
-            next_u = rate * (A * v + pull)
-            v = rate * (B * u + oblique * (inverse * drive))
-        else:
-            U[n] = u
-            next_du = share * (A0 * dv)
-            dv = share * (B0 * du) + rate * (change[0] * u + drive)
-            next_u = rate * v
-            v = rate * (B * u + drive)
-        u = next_u
-        du = next_du
-        u_sum += u
-        v_sum += v
-        du_sum += du
-        dv_sum += dv
-        u_size += size_of(u)
-        v_size += size_of(v)
-        du_size += size_of(du)
-        dv_size += size_of(dv)
-        loud = size_of(u) > ROUNDOFF * u_size or size_of(v) > ROUNDOFF * v_size
-        if loud or size_of(du) > ROUNDOFF * du_size or size_of(dv) > ROUNDOFF * dv_size:
-            last_loud = max(last_loud, float(n))
-        if float(n - QUIET_TERMS) >= last_loud:
-            break
-    done = last_loud < float(WAVE_TERMS - QUIET_TERMS) and isfinite(u_size + v_size + du_size + dv_size)
-    return done, u_sum, v_sum, du_sum, dv_sum, u_size, v_size, du_size, dv_size
-
-
 def taylor_step(
     medium: Complexes,
     change: Complexes,
     terms: int,
     lam: complex,
+    tolerance: float,
     relative: bool,
     phi: complex,
     error: float,
     bar: complex,
     bar_error: float,
 ) -> tuple[bool, complex, complex, float, complex, float]:
-    """Gives success, the factor by which U grows, and the new phi, error, bar and bar_error."""
-    A0 = lam * medium[EPS] if P_POLARIZED else lam
-    B0 = lam * medium[ETA_SQUARED] * reciprocal(medium[EPS]) if P_POLARIZED else lam * medium[ETA_SQUARED]
-    if size_of(A0 * B0) > 2.0 * TAYLOR_PHASE * TAYLOR_PHASE:  # only where the unpumped wave is not needed
-        A0 = 0j
-        B0 = 0j
-    done, U, V, dU, dV, U_size, V_size, dU_size, dV_size = pumped_series(
-        medium, change, terms, lam, A0, B0, phi + bar if relative else phi
-    )
-    Ubar, Vbar, Ubar_size, Vbar_size = unpumped_series(A0, B0, bar)
+    """Gives success, the factor by which U grows, and the new phi, error, bar and bar_error.
+
+    The field is that of a uniform medium, plus what the rest drives, which is summed to the relative `tolerance`.
+    """
+    level = 0j if relative else change[0]
+    Phi = phi + bar if relative else phi
+    done, dU, dV, dU_size, dV_size = driven_wave(medium, change, terms, lam, level, Phi, tolerance)
+    A, B = uniform_matrix(medium, level, lam)
+    even, odd, size = uniform_step(A, B)
+    U = even + A * Phi * odd + dU
     over_U = reciprocal(U)
+    U_error = (ROUNDOFF * size * (1.0 + size_of(A * Phi)) + tolerance * dU_size) * size_of(over_U)
+    Ubar = even + A * bar * odd
+    Vbar = bar * even + B * odd
+    Ubar_size = size * (1.0 + size_of(A * bar))
+    Vbar_size = size * (size_of(bar) + size_of(B))
+    if FILM and not relative:
+        Ubar, Vbar, Ubar_size, Vbar_size = unpumped_step(medium, lam, bar)
     over_Ubar = reciprocal(Ubar)
-    new_error = error * squared(over_U)
+    error *= squared(over_U)
     if relative:
-        new_phi = (phi + (dV * Ubar - dU * Vbar)) * (over_U * over_Ubar)
-        rounding = (dV_size * Ubar_size + dU_size * Vbar_size) * size_of(over_U * over_Ubar)
-        rounding += size_of(new_phi) * (U_size * size_of(over_U) + Ubar_size * size_of(over_Ubar))
+        phi = (phi + (dV * Ubar - dU * Vbar)) * (over_U * over_Ubar)
+        error += 2.0 * tolerance * (dV_size * Ubar_size + dU_size * Vbar_size) * size_of(over_U * over_Ubar)
+        error += 2.0 * size_of(phi) * (U_error + ROUNDOFF * Ubar_size * size_of(over_Ubar))
         if FILM:
-            new_error += bar_error * size_of((over_U - over_Ubar) * (over_U + over_Ubar))
+            error += bar_error * size_of((over_U - over_Ubar) * (over_U + over_Ubar))
     else:
-        new_phi = V * over_U
-        rounding = (V_size + size_of(new_phi) * U_size) * size_of(over_U)
+        phi = (Phi * even + B * odd + dV) * over_U
+        error += 2.0 * (ROUNDOFF * size * (size_of(Phi) + size_of(B)) + tolerance * dV_size) * size_of(over_U)
+        error += 2.0 * size_of(phi) * U_error
     if FILM:
         bar = Vbar * over_Ubar
-        bar_error = bar_error * squared(over_Ubar)
+        bar_error *= squared(over_Ubar)
         bar_error += 2.0 * ROUNDOFF * (Vbar_size + size_of(bar) * Ubar_size) * size_of(over_Ubar)
-    return done, U, new_phi, new_error + 2.0 * ROUNDOFF * rounding, bar, bar_error
+    return done, U, phi, error, bar, bar_error

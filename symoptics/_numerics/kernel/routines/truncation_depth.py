@@ -1,7 +1,8 @@
 """A look at the whole of a shape, piece by piece, to find how deep an integration must start.
 
 The integral of |shape| is bounded from the deep end up. Each level is the depth beyond which less than a set share
-of that integral lies: 1e-19 for the first, which serves unless the pump is very strong or the medium has gain.
+of that integral lies: 1e-16 for the first, where the local polynomials start, and 1e-19 for the second. The
+others serve where the pump is very strong or the medium has gain.
 """
 
 from typing import TYPE_CHECKING
@@ -18,7 +19,8 @@ if TYPE_CHECKING:
 
 ROUGH_TERMS = 12  # enough for a bound
 FARTHEST = 1e30  # stands for infinite depth
-FIRST_SHARE = 1e-19
+FIRST_SHARE = 1e-16
+SECOND_RATIO = 1e-3
 LEVEL_RATIO = 1e-10
 STEP_GROWTH = 30.0  # by how much the shape may rise over one step, so that the bound stays close
 SLOW_TAIL = 1e-9  # the share of the integral that may lie beyond FARTHEST
@@ -54,7 +56,7 @@ def bound_piece(shape: Complexes, k: int, total: float, mass: float) -> tuple[in
         for level in range(LEVELS):
             if mass <= threshold:
                 shape[FIRST_LEVEL + level] = complex(here, mass)
-            threshold *= LEVEL_RATIO
+            threshold *= SECOND_RATIO if level == 0 else LEVEL_RATIO
         mass += bound * reach * length
         shape[PEAK] = complex(max(shape[PEAK].real, max(size_of(series[0]), bound / STEP_GROWTH)), 0.0)
         here = top if reach * length == here - top else here - reach * length
@@ -119,8 +121,8 @@ def truncation_level(shape: Complexes, medium: Complexes) -> complex:
     """The shallowest level beyond which the shape does not matter to this point."""
     kappa = medium[KAPPA].real
     chosen = 0j
-    allowed = 100.0  # by how much the tail's effect may be magnified: the first level has that much to spare
-    for level in range(LEVELS):
+    allowed = 100.0  # by how much the tail's effect may be magnified: the second level has that much to spare
+    for level in range(1, LEVELS):
         chosen = shape[FIRST_LEVEL + level]
         lever = kappa * min(kappa * chosen.real, 1.0 / size_of(medium[ETA])) * size_of(medium[DEPS])
         if max(lever, exp(-2.0 * kappa * medium[ETA].imag * chosen.real)) < allowed:
