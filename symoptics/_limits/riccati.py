@@ -42,6 +42,7 @@ _MAX_REFACTORED = 8  # monomials
 class NoExpansion(InputError):
     def __init__(self, scaling: Scaling, why: str) -> None:
         super().__init__(f"there is no regular expansion in the regime {regime_name(scaling)}: {why}")
+        self.why = why
 
 
 class Scaled:
@@ -55,9 +56,15 @@ class Scaled:
         self.order = {symbol: given.get(symbol.name, Fraction(0)) for symbol in (kappa, eps, deps)}
         self.order |= {K: self.order[kappa], eta: min(self.order[eps], Fraction(0)) / 2}
         self.values = {name: Series.term(name, order) for name, order in self.order.items()}
-        self.nu = self.names.define("nu", 2 * sp.I * kappa * eta)
-        self.xi = self.names.define("xi_0", 2 * kappa * RootNear(deps, sp.I))
         self.small, self.Phi = self.names.symbol("lambda"), self.names.function("Phi")
+
+    @cached_property
+    def nu(self) -> sp.Expr:
+        return self.names.define("nu", 2 * sp.I * kappa * eta)
+
+    @cached_property
+    def xi(self) -> sp.Expr:
+        return self.names.define("xi_0", 2 * kappa * RootNear(deps, sp.I))
 
     def in_shape_parameters(self, formula: sp.Expr, span: Order) -> Series:
         if not formula.has(*self.shape_values):
@@ -73,19 +80,19 @@ class Scaled:
         bottom = math.lcm(*(Fraction(order).denominator for order in orders))
         return Fraction(math.gcd(*(int(order * bottom) for order in orders)), bottom)
 
-    def orders(self, series: Callable[[Order], Series], terms: int) -> dict[Order, Polynomial]:
+    def orders(self, series: Callable[[Order], Series], terms: int, spare: int = SPARE_ORDERS) -> dict[Order, Polynomial]:
         """The first non-vanishing orders of `series(span)`: those asked for, and the spare ones if they can be had."""
         found: dict[Order, Polynomial] = {}
         try:
             for found in self._growing(series):
-                if len(found) >= terms + SPARE_ORDERS:
+                if len(found) >= terms + spare:
                     break
         except (TooLarge, Irregular):
             if len(found) < terms:
                 raise
         if len(found) < terms:
             raise InputError(f"only {len(found)} non-vanishing orders were found in {regime_name(self.scaling)}")
-        return dict(list(found.items())[: terms + SPARE_ORDERS])
+        return dict(list(found.items())[: terms + spare])
 
     def _growing(self, series: Callable[[Order], Series]) -> Iterator[dict[Order, Polynomial]]:
         span, known, idle = Fraction(0), 0, 0
@@ -192,6 +199,22 @@ def with_result(form: Expansion, solved: sp.Expr) -> Expansion:
         residuals_of=residuals,
     )
     return replace(form, steps=(*form.steps, result))
+
+
+def renamed(step: Step, names: dict[sp.Basic, sp.Basic]) -> Step:
+    """A step that was checked, with other names for some of its symbols."""
+    shown = {
+        part: tuple(rewritten(formula, names) for formula in getattr(step, part))
+        for part in ("equations", "substitution", "inline")
+    }
+    return replace(step, **shown, residuals_of=None)
+
+
+def rewritten(formula: sp.Basic, names: dict[sp.Basic, sp.Basic]) -> sp.Basic:
+    """As `xreplace`, but a relation or a modulus stays as it is written."""
+    if isinstance(formula, sp.Rel | sp.Abs | sp.re | sp.im):
+        return formula.func(*(rewritten(part, names) for part in formula.args), evaluate=False)
+    return formula.xreplace(names)
 
 
 def much(left: sp.Expr, sign: str, right: sp.Expr | int, phrase: str) -> Condition:

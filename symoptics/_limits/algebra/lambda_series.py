@@ -1,6 +1,7 @@
 """Truncated series in the small parameter λ, and the expansion of a formula in them.
 
 Each series knows the order from which it is unknown, so that no cancellation can pass off a lost order as zero.
+A coefficient holds the scaled inputs themselves, with λ = 1. So a logarithm of one stands for ln λ, and has order 0.
 """
 
 import math
@@ -13,11 +14,18 @@ import sympy as sp
 
 from symoptics._base.errors import InputError
 from symoptics._limits.algebra.laurent import ONE, Polynomial, TooLarge
+from symoptics._limits.algebra.singular_points import regular_form
+from symoptics._model.branches.lossy import Lossy
+from symoptics._model.branches.root_near import RootNear
+from symoptics._model.branches.wave_root import WaveRoot
+from symoptics._model.symbols import eta
 
 Order: TypeAlias = Any
 """A power of λ: a Fraction, or math.inf. Type checkers cannot do arithmetic on that union."""
 
 _MAX_ORDERS = 100
+_MAX_QUOTED = 60  # characters of a formula in a message
+_EXTRA_ORDERS = (0, 2, 8)  # tried in turn, to make up for those that cancel
 
 
 class Irregular(InputError):
@@ -125,26 +133,87 @@ def expand(formula: sp.Expr, values: Mapping[sp.Symbol, Series], span: Order) ->
     if isinstance(formula, sp.csch | sp.coth):
         top = sp.cosh(formula.args[0]) if isinstance(formula, sp.coth) else sp.S.One
         return expand(top, values, span) * expand(sp.sinh(formula.args[0]), values, span).power(-sp.S.One, span)
-    argument = expand(formula.args[0], values, span)
-    if argument.lead < 0 or argument.limit <= 0 or (argument.lead > 0 and isinstance(formula, sp.log)):
-        raise Irregular(str(formula))
-    centre = argument.parts.get(Fraction(0), Polynomial())
-    offset = argument - Series.term(centre)
+    if isinstance(formula, WaveRoot | RootNear):
+        return _root(formula, values, span)
+    if not isinstance(formula, sp.Function) or any(part.has(*values) for part in formula.args[:-1]):
+        raise Irregular(_short(formula))
+    return _function(formula, values, span)
+
+
+def _function(call: sp.Expr, values: Mapping[sp.Symbol, Series], span: Order) -> Series:
+    """Taylor's series in the last argument; at a singular point, that of an identity which removes it."""
+    argument = expand(call.args[-1], values, span)
+    if isinstance(call, Lossy):
+        return argument.mapped(lambda part: Polynomial.of(Lossy(part.expression())))
+    if isinstance(call, sp.log) and argument.parts and argument.lead:
+        first = argument.parts[argument.lead]
+        rest = argument * Series.term(first**-1, -argument.lead)
+        return Series.term(_logarithm(first.expression())) + _taylor_series(call, rest, span)
+    if argument.limit <= 0:
+        raise Irregular(_short(call))
+    centre = sp.zoo if argument.lead < 0 else _centre(argument)
+    if (identity := regular_form(call, centre, _terms_for(argument, span))) is not None:
+        return expand(identity, values, span)
+    if argument.lead < 0:
+        raise Irregular(_short(call))
+    return _taylor_series(call, argument, span)
+
+
+def _centre(argument: Series) -> sp.Expr:
+    return argument.parts.get(Fraction(0), Polynomial()).expression()
+
+
+def _terms_for(argument: Series, span: Order) -> int:
+    """How many powers of its offset from the centre reach `span`."""
+    return math.ceil(span / min((abs(order) for order in argument.parts if order), default=span)) + 1
+
+
+def _taylor_series(call: sp.Expr, argument: Series, span: Order) -> Series:
+    centre, function = _centre(argument), call.func(*call.args[:-1], _ARGUMENT)
+    offset = Series(((order, part) for order, part in argument.parts.items() if order), argument.limit)
 
     def coefficient(k: int) -> Polynomial:
-        return Polynomial.of(_taylor(formula.func, k).xreplace({_ARGUMENT: centre.expression()}))
+        if isinstance(call, sp.polylog) and centre == 0:  # its derivatives are 0/0 there
+            return Polynomial.of(k and sp.Integer(k) ** -call.args[0])
+        value = _taylor(function, k).xreplace({_ARGUMENT: centre})
+        if value.has(sp.nan, sp.zoo, sp.oo, -sp.oo):
+            raise Irregular(_short(call))
+        return Polynomial.of(value)
 
     return offset.composed(coefficient, span if coefficient(0) else span + offset.lead)
+
+
+def _logarithm(value: sp.Expr) -> sp.Expr:
+    """With −ln f for ln(1/f), so that an order is a polynomial in one logarithm."""
+    top, bottom = sp.fraction(value)
+    return sp.log(top) - sp.log(bottom) if top.is_positive else sp.log(value)
+
+
+def _root(call: sp.Expr, values: Mapping[sp.Symbol, Series], span: Order) -> Series:
+    """The branch is that of the first order. A guide that it outgrows leaves the root with Im ≥ 0."""
+    square = expand(call.args[0], values, span)
+    if not square.parts:
+        raise Irregular(_short(call))
+    first, guide = square.parts[square.lead].expression(), call.args[1:]
+    if guide and 2 * expand(guide[0], values, span).lead > square.lead:
+        guide = (sp.I,)
+    root = eta if first == eta**2 and guide in ((), (eta,)) else call.func(first, *guide)
+    return square.power(sp.S.Half, span, lambda power: Polynomial.of(root ** (2 * power)))
+
+
+def _short(part: sp.Expr) -> str:
+    text = str(part)
+    return text if len(text) <= _MAX_QUOTED else f"{type(part).__name__}(...)"
 
 
 def expand_fully(formula: sp.Expr, values: Mapping[sp.Symbol, Series], span: Order) -> Series:
     """As `expand`, but it makes up for cancellation."""
     step = min(abs(value.lead) for value in values.values() if value.lead)
-    for extra in (0, 2, 8):
+    for extra in _EXTRA_ORDERS:
         try:
             series = expand(formula, values, span + extra * step).pruned()
         except Irregular:
-            if extra == 8:
+            if extra == _EXTRA_ORDERS[-1]:
                 raise
             continue
         if series.parts and series.limit >= series.lead + span:
@@ -156,5 +225,5 @@ _ARGUMENT = sp.Dummy("z")
 
 
 @lru_cache(maxsize=1024)
-def _taylor(function: Any, k: int) -> sp.Expr:
-    return function(_ARGUMENT) if k == 0 else sp.expand(_taylor(function, k - 1).diff(_ARGUMENT) / k)
+def _taylor(function: sp.Expr, k: int) -> sp.Expr:
+    return function if k == 0 else sp.expand(_taylor(function, k - 1).diff(_ARGUMENT) / k)

@@ -117,6 +117,10 @@ class Polynomial:
             groups.setdefault(key, []).append((monomial - key, coefficient))
         return {key: Polynomial(terms) for key, terms in groups.items()}
 
+    def by_power(self, atom: sp.Expr) -> dict[int, "Polynomial"]:
+        """The coefficient of each power of one atom."""
+        return {dict(key).get(atom, 0): part for key, part in self.grouped(lambda base: base == atom).items()}
+
     def expression(self) -> sp.Expr:
         return sp.Add(
             *(

@@ -1,0 +1,44 @@
+"""Identities that move a function off a singular point, so that what is left has a Taylor series.
+
+    Liₙ(z) + (−1)ⁿ Liₙ(1/z) = −(2πi)ⁿ Bₙ(½ + ln(−z)/2πi)/n!                     (DLMF 25.12.13)
+    Liₙ(exp μ) = μⁿ⁻¹(Hₙ₋₁ − ln(−μ))/(n − 1)! + Σ_{k ≠ n−1} ζ(n − k) μᵏ/k!       (DLMF 25.12.12, for whole n)
+    Γ(z) = Γ(z + 1)/z                                                           (DLMF 5.5.1)
+"""
+
+import sympy as sp
+
+
+def regular_form(call: sp.Expr, centre: sp.Expr, count: int) -> sp.Expr | None:
+    """The function where its argument tends to `centre`, which may be `zoo`; None if no identity is needed or known.
+
+    An infinite series is cut after `count` terms.
+    """
+    z = call.args[-1]
+    if isinstance(call, sp.polylog) and call.args[0].is_Integer and call.args[0] > 0:
+        return {sp.zoo: _polylog_inverted, sp.S.One: _polylog_near_one}.get(centre, _none)(call.args[0], z, count)
+    if isinstance(call, sp.gamma | sp.polygamma) and centre.is_Integer and centre <= 0:
+        if isinstance(call, sp.gamma):
+            return sp.gamma(z + 1) / z
+        n = call.args[0]
+        return sp.polygamma(n, z + 1) - (-1) ** n * sp.factorial(n) / z ** (n + 1)
+    if isinstance(call, sp.atan) and centre == sp.zoo:
+        return sp.pi / 2 * sp.sqrt(z**-2) * z - sp.atan(1 / z)
+    if isinstance(call, sp.asinh | sp.atanh) and centre in (sp.zoo, 1, -1):
+        return call.rewrite(sp.log)
+    return None
+
+
+def _none(*_: object) -> None:
+    return None
+
+
+def _polylog_inverted(n: sp.Integer, z: sp.Expr, _: int) -> sp.Expr:
+    logarithm, turn = sp.Dummy(), 2 * sp.pi * sp.I
+    bernoulli = sp.expand(-(turn**n) * sp.bernoulli(n, sp.S.Half + logarithm / turn) / sp.factorial(n))
+    return bernoulli.xreplace({logarithm: sp.log(-z)}) - (-1) ** n * sp.polylog(n, 1 / z, evaluate=False)
+
+
+def _polylog_near_one(n: sp.Integer, z: sp.Expr, count: int) -> sp.Expr:
+    mu = sp.log(z)
+    regular = (sp.zeta(n - k) * mu**k / sp.factorial(k) for k in range(n + count) if k != n - 1)
+    return mu ** (n - 1) * (sp.harmonic(n - 1) - sp.log(-mu)) / sp.factorial(n - 1) + sp.Add(*regular)
