@@ -1,4 +1,6 @@
-"""The rules of `closed` for shapes that do not decay exponentially: Gaussians, erfc, and powers of a linear function.
+"""Closed forms for shapes that do not decay exponentially: Gaussians, erfc, and powers of a linear function.
+
+    ∫ₓ^∞ exp(−t²) dt = (√π/2)·erfc(x)  (DLMF 7.2.2),      ∫ₓ^∞ exp(−μt)·t⁻ⁿ dt = x¹⁻ⁿ·Eₙ(μx)  (DLMF 8.19.3).
 
 Each may be multiplied by xʲ·exp(−μx). Every rule lowers j or ends in one special function, so none can hang.
 """
@@ -9,14 +11,11 @@ from typing import NamedTuple
 import sympy as sp
 
 from symoptics._limits.algebra.laurent import ONE, Monomial, Polynomial
+from symoptics._limits.integrals.placeholders import NoClosedForm, placeholder
 from symoptics._model.erfc import erfc
 from symoptics._model.symbols import x
 
 _MAX_DEGREE = 12
-
-
-class NoClosedForm(Exception):
-    pass
 
 
 class _Tail(NamedTuple):
@@ -30,8 +29,8 @@ class _Tail(NamedTuple):
 class Tails:
     """Placeholders for these functions of depth. `rates` holds those of the exponentials, and is shared."""
 
-    def __init__(self, rates: dict[sp.Expr, sp.Expr]) -> None:
-        self._rates = rates
+    def __init__(self, rates: dict[sp.Expr, sp.Expr], film: bool) -> None:
+        self._rates, self._film = rates, film
         self._gaussians: dict[sp.Expr, sp.Expr] = {}
         """exp(Q), and its Q."""
         self.lines: dict[sp.Expr, sp.Expr] = {}
@@ -64,6 +63,8 @@ class Tails:
             base, exponent = sp.E, base.args[0] * exponent
         if base == sp.E:
             return self._gaussian(exponent)
+        if not node.is_Pow:
+            raise NoClosedForm
         start, _ = _coefficients(base, 1)
         if exponent.is_Integer:
             return Polynomial.atom(placeholder(self.lines, base), -int(exponent))
@@ -120,7 +121,7 @@ class Tails:
         square = -1 / _coefficients(exponent, 2)[2]
         if square.is_number and not sp.re(square) > 0:
             raise NoClosedForm
-        self.widths += [] if square.is_number else [sp.factor(square).as_content_primitive()[1]]
+        self.widths += [] if square.is_number or sp.re(square).is_positive else [sp.factor(square).as_content_primitive()[1]]
         return Polynomial.atom(placeholder(self._gaussians, exponent))
 
     def _tail(self, integrand: Polynomial, kernel: sp.Expr, formula: sp.Expr) -> sp.Expr:
@@ -160,7 +161,8 @@ class Tails:
             exponent, term = lowest + k, Polynomial.of(whole / line**k)
             if rate == 0 and kernel == 0:
                 # With a parameter for its exponent, only the area is sure to converge: the shape is tested for that.
-                if not (sp.re(exponent) < -1 if exponent.is_number else k <= own.get(line, 0)):
+                converges = exponent != -1 if self._film else exponent.is_number and sp.re(exponent) < -1
+                if not (converges or (not exponent.is_number and k <= own.get(line, 0))):
                     raise NoClosedForm
                 part = term * Polynomial.of(-1 / (line * slope * (exponent + 1)))
             elif (start / slope).is_positive:  # otherwise the argument could pass the cut
@@ -186,11 +188,3 @@ def _coefficients(polynomial: sp.Expr, degree: int) -> list[sp.Expr]:
     ):
         raise NoClosedForm
     return found
-
-
-def placeholder(table: dict, value: object) -> sp.Expr:
-    for atom, known in table.items():
-        if known == value:
-            return atom
-    table[atom := sp.Dummy()] = value
-    return atom

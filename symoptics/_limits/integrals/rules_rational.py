@@ -1,219 +1,171 @@
-"""Closed forms of J(x) = ∫ₓ^∞ exp(ν(t − x))·m(t) dt, by a fixed set of rules that cannot hang.
+"""Rational functions of the variable t, by partial fractions.
 
-They cover sums of xʲ·exp(−μx), and rational functions of y = exp(−rate·x) by partial fractions. The latter give
-₂F₁, or for ν = 0 logarithms and polylogarithms. Every pole is written as 1 + p·y, which runs straight from 1 as y
-goes from 0 to 1; so the principal branches are right for any complex p that leaves the pole outside the medium.
-The rules for other shapes are in `tails`.
+    ∫₀ᵗ dt/(1 + p·t)ᵏ = t·Σ (1 + p·t)⁻ʲ/(k − 1),  summed over 0 < j < k.
+
+Every pole is written as 1 + p·t, which runs straight from 1 as t leaves 0. So the principal logarithm of it is right
+for any complex p that leaves the pole outside the medium.
 """
 
-import math
 from collections.abc import Callable
+from contextlib import suppress
+from fractions import Fraction
+from functools import cached_property
 
 import sympy as sp
 
-from symoptics._limits.algebra.laurent import ONE, Monomial, Polynomial, TooLarge
-from symoptics._limits.algebra.simplify import MAX_FACTORED, common_factor, factored, reflected, shortest
-from symoptics._limits.integrals.rules_gaussian_power import NoClosedForm, Tails, placeholder
-from symoptics._model.profiles.rational import rational_shape, y
-from symoptics._model.symbols import u, x
+from symoptics._limits.algebra.laurent import ONE, Monomial, Polynomial
+from symoptics._limits.algebra.simplify import common_factor, factored
+from symoptics._limits.integrals.placeholders import NoClosedForm, placeholder
+from symoptics._limits.integrals.substitution import Substitution
+from symoptics._model.profiles.rational import y
 
-_MAX_PARTS = 400
+ORIGIN = sp.oo
+"""The p of dt/t, since p·dt/(1 + p·t) tends to it."""
 
 
-class Integrator:
-    """Functions of depth are polynomials in x and in placeholders for exponentials, poles and special functions."""
+class Constants(dict[sp.Expr, sp.Expr]):
+    """Placeholders for what does not vary with depth, so that it is not multiplied out."""
 
-    def __init__(self, rate: sp.Expr | None, define: Callable[[sp.Expr], sp.Expr]) -> None:
-        self._rate: sp.Expr = rate
-        self._define = define
-        self.rates: dict[sp.Expr, sp.Expr] = {} if rate is None else {y: rate}
-        self.tails = Tails(self.rates)
-        self._poles: dict[sp.Expr, sp.Expr] = {}
-        """1/(1 + p·y), and its p."""
-        self._special: dict[sp.Expr, tuple[sp.Expr, int, sp.Expr]] = {}
-        """(p, n, 0) is −Liₙ(−p·y), and (p, k, ν) is the integral of y/(1 + p·y)ᵏ."""
-        self._constants: dict[sp.Expr, sp.Expr] = {}
-        self._factors: dict[sp.Expr, Polynomial] = {}
+    def of(self, value: sp.Expr) -> Polynomial:
+        number, rest = value.as_coeff_Mul(rational=True)
+        return Polynomial.of(number * (rest if rest.is_Atom else placeholder(self, rest)))
+
+
+class PartialFractions:
+    """Polynomials in t, 1/t, and a placeholder for each 1/(1 + p·t)."""
+
+    def __init__(self, change: Substitution, constants: Constants, define: Callable[[sp.Expr], sp.Expr]) -> None:
+        self._change, self._constants, self._define = change, constants, define
+        self.t = change.variable
+        self.poles: dict[sp.Expr, sp.Expr] = {}
+        """1/(1 + p·t), and its p."""
+        self.own: set[sp.Expr] = set()
+        """Each p that comes from the substitution."""
+        self.encircled: dict[sp.Expr, tuple[sp.Expr, sp.Expr]] = {}
+        """Each p whose 1 + p·t may cross the cut: its partner q, and the h of 1 + h·y ∝ (1 + p·t)(1 + q·t)."""
+        self._roots: dict[sp.Expr, list[sp.Expr]] = {}
         self._fractions: dict[Monomial, Polynomial] = {}
 
-    def read(self, shape: sp.Expr) -> Polynomial:
-        rational = None if self._rate is None else rational_shape(shape)
-        if rational is None or not (step := sp.cancel(rational.rate / self._rate)).is_Integer or step < 1:
-            return self._exponentials(shape.xreplace({u: sp.exp(-x)}))
-        result = self._constant(rational.scale)
-        for factor, count in rational.numerator:
-            terms = sp.Poly(factor, y).terms()
-            result *= Polynomial.sum(self._constant(c) * Polynomial.of(y ** (k * step)) for (k,), c in terms) ** count
-        for factor, count in rational.denominator:
-            result *= self._reciprocal(factor.xreplace({y: y**step})) ** count
+    @cached_property
+    def log_y(self) -> dict[sp.Expr, int]:
+        """d(log y), as the multiple of each p·dt/(1 + p·t)."""
+        if self.t == y:
+            return {ORIGIN: 1}
+        self.own |= set(self.zeros(self._change.root, own=True)[1]) | set(self.zeros(self._change.y, own=True)[1])
+        return self.zeros(self._change.y)[1]
+
+    def zeros(self, function: sp.Expr, own: bool = False) -> tuple[sp.Expr, dict[sp.Expr, int]]:
+        """a, and each p with its m, in function = a·Π(1 + p·t)ᵐ. The factor t has p = `ORIGIN`."""
+        scale, counts = sp.S.One, dict[sp.Expr, int]()
+        for factor, count in self._factors(function):
+            first = sp.S.One if factor == self.t else factor.subs(self.t, 0)
+            scale *= first**count
+            for p in [ORIGIN] if factor == self.t else self._slopes(factor, own) if factor.has(self.t) else ():
+                counts[p] = counts.get(p, 0) + count
+        return scale, counts
+
+    def read(self, function: sp.Expr) -> Polynomial:
+        """A rational function of t."""
+        factors = self._factors(function)
+        above = [(factor, count) for factor, count in factors if count > 0 and factor.has(self.t)]
+        scale, below = self.zeros(sp.Mul(*(factor**count for factor, count in factors if (factor, count) not in above)))
+        result = self._constants.of(factored(scale))
+        for p, count in below.items():
+            result *= Polynomial.atom(self.t, count) if p is ORIGIN else Polynomial.atom(self.pole(p), -count)
+        for factor, count in above:
+            terms = sp.Poly(factor, self.t).terms()
+            result *= Polynomial.sum(self._constants.of(c) * Polynomial.of(self.t**k) for (k,), c in terms) ** count
         return result
 
-    def integrate(self, integrand: Polynomial, kernel: sp.Expr) -> Polynomial:
-        groups = integrand.grouped(self._varies)
-        result = Polynomial.sum(constant * self._integral(part, kernel) for part, constant in groups.items())
-        if len(result.terms) > _MAX_PARTS:
-            raise TooLarge
-        return result
+    def pole(self, p: sp.Expr) -> sp.Expr:
+        return placeholder(self.poles, p)
 
-    def is_elementary(self, function: Polynomial) -> bool:
-        return all(
-            self._special[atom][1:] == (1, 0) if atom in self._special else self.tails.is_elementary(atom)
-            for atom in function.atoms()
-        )
+    def form(self, p: sp.Expr) -> Polynomial:
+        """The derivative of log(1 + p·t), or of log t."""
+        return Polynomial.atom(self.t, -1) if p is ORIGIN else Polynomial.of(p * self.pole(p))
 
-    def is_exponential(self, function: Polynomial) -> bool:
-        return not any(atom in self._special or atom in self._poles or atom in self.tails for atom in function.atoms())
+    def is_rational(self, atom: sp.Expr) -> bool:
+        return atom == self.t or atom in self.poles
 
-    def expression(self, function: Polynomial, depth: sp.Expr) -> sp.Expr:
-        """Each special function appears once, with a factored coefficient."""
-        values = {atom: sp.exp(-rate * depth) for atom, rate in self.rates.items()} | {x: depth}
-        values |= {atom: 1 / (1 + p * y) for atom, p in self._poles.items()}
-        fractions = {atom: values[atom] for atom in self._poles} | {a: 1 / v for a, v in self.tails.lines.items()}
-        groups = function.grouped(lambda atom: atom in self._special or (atom in self.tails and atom not in fractions))
-        parts = []
-        for special, coefficient in groups.items():
-            plain = coefficient.expression().xreplace(fractions)
-            plain = (plain.xreplace(values) if depth == 0 else plain).xreplace(self._constants)
-            plain = factored(plain) if len(coefficient.terms) <= MAX_FACTORED else plain
-            parts.append(plain.xreplace(values) * sp.Mul(*(self._written(a, values) ** n for a, n in special)))
-        return reflected(common_factor(parts))
+    def split(self, function: Polynomial) -> dict[Monomial, Polynomial]:
+        """The coefficient of each power of t, and of each power of one pole."""
+        parts = (c * self._split(part) for part, c in function.grouped(self.is_rational).items())
+        return Polynomial.sum(parts).grouped(self.is_rational)
 
-    def slope(self, atom: sp.Expr) -> Polynomial:
-        """The derivative of a placeholder, by which every closed form is checked."""
-        if atom in self.rates:
-            return Polynomial.of(-self.rates[atom]) * Polynomial.atom(atom)
-        if atom in self._poles:
-            return Polynomial.of(self._rate * self._poles[atom] * y * atom**2)
-        if atom in self.tails:
-            return self.tails.slope(atom)
-        if atom not in self._special:
-            return ONE if atom == x else Polynomial()
-        p, n, kernel = self._special[atom]
-        if kernel != 0:
-            return Polynomial.of(-kernel * atom - y * self._pole(p) ** n)
-        return Polynomial.of(-self._rate * (p * y * self._pole(p) if n == 1 else self._function(p, n - 1, kernel)))
-
-    def at_generic_point(self, function: Polynomial) -> sp.Expr:
-        """The exact value at rational values of the placeholders, which is zero only for a function that is."""
-        poles = {atom: 1 / (1 + p * y) for atom, p in self._poles.items()}
-        poles |= {atom: 1 / line for atom, line in self.tails.lines.items()}
-        atoms = {atom: atom.xreplace(poles) for atom in function.atoms()}
-        symbols = sorted(sp.Tuple(*atoms.values()).free_symbols, key=sp.default_sort_key)
-        point = {symbol: sp.Rational(1009 + 62 * k * k, 733 + 37 * k) for k, symbol in enumerate(symbols)}
-        values = {atom: Polynomial.of(formula.xreplace(point)) for atom, formula in atoms.items()}
-        return sp.cancel(function.replaced(values).expression())
-
-    def _varies(self, atom: sp.Expr) -> bool:
-        return atom == x or atom in self.rates or atom in self._poles or atom in self._special or atom in self.tails
-
-    def _constant(self, value: sp.Expr) -> Polynomial:
-        return Polynomial.of(value if value.is_Atom else placeholder(self._constants, value))
-
-    def _pole(self, p: sp.Expr) -> sp.Expr:
-        return placeholder(self._poles, p)
-
-    def _function(self, p: sp.Expr, n: int, kernel: sp.Expr) -> sp.Expr:
-        return placeholder(self._special, (p, n, kernel))
-
-    def _exponentials(self, node: sp.Expr) -> Polynomial:
-        if node == x:
-            return Polynomial.atom(x)
-        if not node.has(x):
-            return self._constant(node)
-        if node.is_Add:
-            return Polynomial.sum(map(self._exponentials, node.args))
-        if node.is_Mul:
-            return math.prod(map(self._exponentials, node.args), start=ONE)
-        base, exponent = node.as_base_exp()
-        if isinstance(base, sp.exp):
-            base, exponent = sp.E, base.args[0] * exponent
-        if base == sp.E and not (rate := -exponent.diff(x)).has(x):
-            return self._constant(sp.exp(exponent.subs(x, 0))) * Polynomial.atom(placeholder(self.rates, rate))
-        if exponent.is_Integer and exponent > 1:
-            return self._exponentials(base) ** int(exponent)
-        return self.tails.read(node)
-
-    def _reciprocal(self, factor: sp.Expr) -> Polynomial:
-        if factor not in self._factors:
-            first, *rest = reversed(sp.Poly(factor, y).all_coeffs())
-            if first == 0 or len(rest) > 2:
-                raise NoClosedForm
-            if len(rest) == 1:
-                slopes = [factored(rest[0] / first)]
+    def primitive(self, function: Polynomial) -> tuple[Polynomial, dict[sp.Expr, Polynomial]]:
+        """The rational part of its integral over t, and the multiple of each `form` that remains."""
+        parts, residues = [], {}
+        for fraction, coefficient in self.split(function).items():
+            ((atom, k),) = fraction or [(self.t, 0)]
+            if (atom, k) == (self.t, -1):
+                residues[ORIGIN] = coefficient
+            elif atom == self.t:
+                parts.append(coefficient * Polynomial.atom(self.t, k + 1) * Fraction(1, k + 1))
+            elif k == 1:
+                residues[self.poles[atom]] = coefficient * Polynomial.of(1 / self.poles[atom])
             else:
-                root = _either_root(rest[0] ** 2 - 4 * first * rest[1])
-                mean, spread = (factored(part / first) for part in (rest[0], root))
-                slopes = [self._define(common_factor([mean, sign * spread]) / 2) for sign in (1, -1)]
-            poles = (self._pole(self._constant(p).expression()) for p in slopes)
-            self._factors[factor] = self._constant(factored(first)) ** -1 * Polynomial.of(sp.Mul(*poles))
-        return self._factors[factor]
+                parts.append(coefficient * Polynomial.of(self.t * sp.Add(*(atom**j for j in range(1, k))) / (k - 1)))
+        return Polynomial.sum(parts), residues
 
-    def _integral(self, monomial: Monomial, kernel: sp.Expr) -> Polynomial:
-        powers = dict(monomial)
-        if any(atom in self.tails for atom in powers):
-            return self.tails.integral(monomial, kernel, self.integrate)
-        if any(atom in self._special for atom in powers):
-            (atom, count), *others = monomial
-            if others or count != 1 or kernel != 0 or self._special[atom][2] != 0:
-                raise NoClosedForm
-            p, n, _ = self._special[atom]
-            return Polynomial.of(self._function(p, n + 1, kernel) / self._rate)
-        if not any(atom in self._poles for atom in powers):
-            degree = powers.pop(x, 0)
-            rate = sp.Add(*(self.rates[atom] * count for atom, count in powers.items()))
-            if rate.is_number and not sp.re(rate) > 0:
-                raise NoClosedForm
-            inverse, decay = Polynomial.of(1 / (rate - kernel)), sp.Mul(*(a**n for a, n in powers.items()))
-            return Polynomial.sum(
-                Polynomial.of(sp.ff(degree, k) * x ** (degree - k) * decay) * inverse ** (k + 1)
-                for k in range(degree + 1)
-            )
-        if y not in powers or any(atom != y and atom not in self._poles for atom in powers):
+    def _factors(self, function: sp.Expr) -> list[tuple[sp.Expr, int]]:
+        """A function of y comes factored, save for a change in the power of y."""
+        whole = function if self.t == y else factored(function)
+        powers = [part.as_base_exp() if part.has(self.t) else (part, 1) for part in sp.Mul.make_args(whole)]
+        if self.t == y and not all(base.is_polynomial(y) for base, _ in powers):
+            powers = [part.as_base_exp() if part.has(y) else (part, 1) for part in sp.Mul.make_args(factored(whole))]
+        return [(base, int(count)) for base, count in powers]
+
+    def _slopes(self, factor: sp.Expr, own: bool) -> list[sp.Expr]:
+        """Each p of a linear or a quadratic factor."""
+        first, *rest = reversed(sp.Poly(factor, self.t).all_coeffs())
+        if first == 0 or len(rest) > 2:
             raise NoClosedForm
-        fractions = self._partial_fractions(Polynomial([(monomial, 1)]) * Polynomial.atom(y, -1))
-        return Polynomial.sum(c * self._basic(part, kernel) for part, c in fractions.grouped(self._varies).items())
+        key = tuple(sp.cancel(part / first) for part in rest)
+        if key not in self._roots:
+            if self.t != y and not own and not all(part.is_real for part in self._change.coefficients):
+                self._roots[key] = self._off_the_line(*key)
+            elif len(rest) == 1:
+                self._roots[key] = [self._constants.of(factored(key[0])).expression()]
+            elif rest[0] == 0:
+                p = self._constants.of(_either_root(-key[1])).expression()
+                self._roots[key] = [p, -p]
+            else:
+                mean, spread = (
+                    factored(part / first) for part in (rest[0], _either_root(rest[0] ** 2 - 4 * first * rest[1]))
+                )
+                self._roots[key] = [self._define(common_factor([mean, sign * spread]) / 2) for sign in (1, -1)]
+        return self._roots[key]
 
-    def _basic(self, fraction: Monomial, kernel: sp.Expr) -> Polynomial:
-        """The integral of y times one partial fraction."""
-        ((atom, k),) = fraction or [(y, 0)]
-        if atom == y:
-            return self._integral(frozenset([(y, k + 1)]), kernel)
-        p = self._poles[atom]
-        if kernel != 0:
-            return Polynomial.atom(self._function(p, k, kernel))
-        if k == 1:
-            return Polynomial.of(self._function(p, 1, kernel) / (p * self._rate))
-        return Polynomial.of(y * sp.Add(*(atom**j for j in range(1, k))) / ((k - 1) * self._rate))
-
-    def _partial_fractions(self, function: Polynomial) -> Polynomial:
-        return Polynomial.sum(c * self._split(part) for part, c in function.grouped(self._varies).items())
+    def _off_the_line(self, linear: sp.Expr, quadratic: sp.Expr = sp.S.Zero) -> list[sp.Expr]:
+        """Where t runs on a curve, only the two images of a pole 1 + h·y are known. The nearer may be encircled."""
+        change = self._change
+        with suppress(ZeroDivisionError):
+            h = factored(linear / change.y.diff(self.t).subs(self.t, 0))
+            image = (1 + h * change.y) * sp.denom(sp.together(change.root))
+            found = 1 + linear * self.t + quadratic * self.t**2
+            if change.index == 2 and change.is_binomial and sp.cancel(found / image).is_number:
+                spread = sp.sqrt(factored(1 - 4 * quadratic / linear**2))
+                far, near = (self._define(factored(linear / 2) * (1 + sign * spread)) for sign in (-1, 1))
+                self.encircled[near] = far, h
+                return [far, near]
+        raise NoClosedForm
 
     def _split(self, monomial: Monomial) -> Polynomial:
-        whole = Polynomial([(monomial, 1)])
+        whole, powers = Polynomial([(monomial, 1)]), dict(monomial)
         if len(monomial) < 2:
             return whole
         if monomial not in self._fractions:
-            first, second = [atom for atom in (y, *self._poles) if atom in dict(monomial)][:2]
-            p, q = self._poles.get(first), self._poles[second]
-            pair = (1 - second) / q if p is None else (p * first - q * second) / (p - q)
-            rest = whole * Polynomial.of(1 / (first * second))
-            self._fractions[monomial] = self._partial_fractions(rest * Polynomial.of(pair))
+            first, second = [atom for atom in (self.t, *self.poles) if atom in powers][:2]
+            p, q = self.poles.get(first), self.poles[second]
+            if p is not None:
+                pair, parts = first * second, Polynomial.of(p * first - q * second) * Polynomial.of(p - q) ** -1
+            elif powers[first] > 0:
+                pair, parts = first * second, (ONE - Polynomial.atom(second)) * Polynomial.of(1 / q)
+            else:
+                pair, parts = second / first, Polynomial.of(1 / first - q * second)
+            found = self.split(whole * Polynomial.of(1 / pair) * parts)
+            self._fractions[monomial] = Polynomial.sum(c * Polynomial([(part, 1)]) for part, c in found.items())
         return self._fractions[monomial]
-
-    def _written(self, atom: sp.Expr, values: dict[sp.Expr, sp.Expr]) -> sp.Expr:
-        if atom in self.tails:
-            return self.tails.formula(atom).xreplace(values)
-        p, n, kernel = self._special[atom]
-        p, place = p.xreplace(self._constants), values[y]
-        if kernel != 0:
-            order = 1 - kernel / self._rate
-            return place * sp.hyper((n, order), (order + 1,), -p * place) / (self._rate - kernel)
-        if n > 1:
-            return -sp.polylog(n, -p * place)
-        if place != 1:
-            return sp.log(1 + p * place)
-        top, bottom = sp.fraction(factored(1 + p))
-        return -sp.log(bottom) if top == 1 else sp.log(shortest(1 + p, top / bottom))
 
 
 def _either_root(square: sp.Expr) -> sp.Expr:
