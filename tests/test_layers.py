@@ -21,16 +21,17 @@ _base _model _exact _numerics.formulas _limits _printing _numerics _export _expe
 
 PUBLIC = """
 Derivation Form SymopticsError SymopticsWarning __version__ derive tabulated
-HeunC HeunG
-fit from_lab read_measurement
+HeunG HeunC HeunDerivative DepthIntegral EnvelopeFunction Lossy RootNear WaveRoot
+explicit lambdify latex symbols fit from_lab read_measurement read_traces
 """
 SHARED = """
 Sigma r t t_far dr_over_r dt_over_t reflectance_change transmittance_change
 definitions steps evaluate reference verify latex export
 """
 ATTRIBUTES = {
-    "Derivation": f"{SHARED} name film polarization shape parameters surface_gain family U Phi fields invert limit validity",
-    "Form": f"{SHARED} regime terms conditions laboratory",
+    "Derivation": f"{SHARED} name film polarization shape parameters surface_gain family U Phi "
+    "fields invert limit validity",
+    "Form": f"{SHARED} regime terms conditions laboratory inverse limit",
 }
 
 
@@ -85,7 +86,7 @@ def test_libraries_load_only_when_they_are_needed():
     )
     printed = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout
     deriving, evaluating = (set(line.split()) for line in printed.splitlines())
-    assert "llvmlite" in evaluating - deriving
+    assert not {"llvmlite", "numba", "scipy"} & deriving
     assert not {"pint", "matplotlib"} & evaluating
 
 

@@ -1,7 +1,7 @@
 """`derive`, and the derivation that it returns."""
 
 from collections.abc import Iterable, Mapping
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 from typing import TYPE_CHECKING, Any
 
 import sympy as sp
@@ -288,12 +288,12 @@ class Derivation(OpticalCoefficients):
         >>> so.derive("exponential").limit("long_wavelength").Sigma
         -I*deps*kappa/(eta + eta1)
         """
-        from symoptics._api.form import Form
-        from symoptics._limits.regimes import read_scaling, read_terms
+        from symoptics._api.form import Form, made_by
         from symoptics._limits.select_method import derive_limit
 
-        scaling = read_scaling(regime, self.parameters)
-        return Form(self, derive_limit(self._profile, self._polarization, scaling, read_terms(terms)))
+        return Form(
+            self, made_by(partial(derive_limit, self._profile, self._polarization), self._profile, regime, terms)
+        )
 
     def validity(self, /, *forms: "Form", **inputs: Any) -> "Validity":
         """Find which approximation you may use: the actual error of each limiting form.

@@ -27,16 +27,20 @@ def export_derivation(derivation: "Derivation", language: str, folder: Any, name
     )
 
 
-def export_form(form: "Form", language: str, folder: Any, name: str | None, force: bool) -> Export:
+def export_form(form: "Form", language: str, folder: Any, name: str | None, force: bool, plain: bool) -> Export:
     if name is None:
         name = f"{_default_name(form._derivation)}_{form.regime if form.regime.isidentifier() else 'limit'}"
     printer_for(language, name)
-    subject = limiting_subject(form._expansion)
-    return _export(subject, lambda: limiting_cases(form._expansion), language, name, folder, force)
+    subject = limiting_subject(form._expansion, plain)
+    return _export(subject, lambda: limiting_cases(form._expansion, plain), language, name, folder, force)
 
 
 def _default_name(derivation: "Derivation") -> str:
-    return (derivation.name if derivation._profile.built_in else "custom") + "_p" * (derivation.polarization == "p")
+    return (
+        (derivation.name if derivation._profile.built_in else "custom")
+        + "_film" * derivation.film
+        + "_p" * (derivation.polarization == "p")
+    )
 
 
 def _export(

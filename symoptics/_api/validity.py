@@ -6,11 +6,11 @@ from numbers import Real
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+import sympy as sp
 
 from symoptics._api.form import Form
 from symoptics._base.errors import ComputationError, InputError, quoted
-from symoptics._limits import evaluate_numpy
-from symoptics._limits.regimes import REGIMES
+from symoptics._limits.regimes import NAMED
 from symoptics._model.branches.numeric_root import wave_root
 from symoptics._model.inputs import as_array, complete
 from symoptics._printing.figures import drawing
@@ -105,7 +105,7 @@ class Validity:
     def _compared(self, inputs: Mapping[str, Any], exact: Any) -> dict[Key, Any]:
         errors = {}
         for key, form in self._forms.items():
-            Sigma = evaluate_numpy.quietly(form._expansion.bare, inputs)[0].Sigma
+            Sigma = form._evaluator.quietly(inputs)[0]["Sigma"]
             with np.errstate(all="ignore"):
                 error = np.where(Sigma == exact, 0, np.abs(Sigma - exact) / np.abs(exact))
             errors[key] = np.where(np.isfinite(exact) & np.isnan(error), np.inf, error)[()]
@@ -114,11 +114,16 @@ class Validity:
 
 def named_forms(derivation: "Derivation", terms: int) -> list[Form]:
     """Those that exist for this profile, with up to so many terms."""
-    forms = []
-    for regime in REGIMES:
+    forms: list[Form] = []
+    for regime in NAMED:
         with suppress(InputError):
             for count in range(1, terms + 1):
-                forms.append(derivation.limit(regime, count))
+                form = derivation.limit(regime, count)
+                if form._expansion.scaling in (other._expansion.scaling for other in forms if other.regime != regime):
+                    break  # high fluence may be deep saturation by another name
+                if count > 1 and form._expansion.iterated is None and form.Sigma.has(sp.Integral):
+                    break  # an integral of special functions takes seconds at each point
+                forms.append(form)
     return forms
 
 

@@ -19,6 +19,8 @@ from symoptics._cli.options import ModelOptions, model_options
 @click.option("--name", help="Of the function and its files; by default, made from the profile's name.")
 @click.option("--limit", "regime", metavar="REGIME", help="Export this limiting form, not the exact solution.")
 @click.option("--terms", type=int, help="Non-vanishing orders of Sigma in the limiting form; by default, 1.")
+@click.option("--then", metavar="REGIME", help="Take this limit of the limiting form, with the same number of terms.")
+@click.option("--plain", is_flag=True, help="Write the limiting form and nothing else, with NaN for its error.")
 @model_options
 @click.option("--force", is_flag=True, help="Overwrite files that symoptics did not write, or that were edited.")
 def command(
@@ -28,6 +30,8 @@ def command(
     name: str | None,
     regime: str | None,
     terms: int | None,
+    then: str | None,
+    plain: bool,
     model: ModelOptions,
     force: bool,
 ) -> None:
@@ -36,12 +40,17 @@ def command(
     The function is compiled and run against mpmath first, and is not written if it fails. A self-test and a report go
     beside it. If the compiler, or Octave, is not installed, the files are written and marked "not run".
     """
-    if terms is not None and regime is None:
-        raise InputError("--terms belongs to a limiting form: give --limit REGIME too")
+    for option, given in {"terms": terms is not None, "then": then, "plain": plain}.items():
+        if given and regime is None:
+            raise InputError(f"--{option} belongs to a limiting form: give --limit REGIME too")
 
-    derivation = model.derive(profile)
-    subject = derivation if regime is None else derivation.limit(regime, 1 if terms is None else terms)
-    done = subject.export(language, folder, name=name, force=force)
+    derivation, count = model.derive(profile), 1 if terms is None else terms
+    if regime is None:
+        done = derivation.export(language, folder, name=name, force=force)
+    else:
+        form = derivation.limit(regime, count)
+        form = form if then is None else form.limit(then, count)
+        done = form.export(language, folder, name=name, force=force, plain=plain)
     for file in done.files:
         click.echo(file)
     if done.verified:

@@ -26,7 +26,16 @@ Key = tuple[Any, ...]
 
 
 class EnvelopeFunction(sp.Function):
-    """Its arguments are y, then kappa, eps, deps, beta and the shape parameters. Only y is displayed."""
+    """The base of the functions w and w_prime, which stand for U/exp(iκηx) and its slope where no known function does.
+
+    Their arguments are a power of u; kappa, eps, deps and beta; a film's thickness and eps_sub; and the shape
+    parameters. Only the first is displayed. `sympy.N` and `lambdify` evaluate them.
+
+    Examples
+    --------
+    >>> so.derive("exp(-x**2)").Sigma.has(so.EnvelopeFunction)
+    True
+    """
 
     key: ClassVar[Key]
     order: ClassVar[int]

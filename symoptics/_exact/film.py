@@ -30,10 +30,10 @@ class Unpumped(NamedTuple):
     U: sp.Expr
 
 
-def unpumped_film(system: System, definitions: Definitions) -> Unpumped:
+def unpumped_film(system: System, definitions: Definitions, end: sp.Expr = thickness) -> Unpumped:
     """From the characteristic matrix of a uniform layer."""
     Y2, Y3 = system.Y2, definitions.define("Y_3", system.admittance(eps_sub))
-    phase = kappa * eta * thickness
+    phase = kappa * eta * end
     U = definitions.define("Ubar", sp.cos(phase) - sp.I * Y3 / Y2 * sp.sin(phase))
     return Unpumped(Y3, definitions.define("Phibar", (Y3 * sp.cos(phase) - sp.I * Y2 * sp.sin(phase)) / U), U)
 

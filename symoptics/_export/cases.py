@@ -8,15 +8,16 @@ import numpy as np
 import sympy as sp
 
 from symoptics._base.errors import ComputationError, InputError
-from symoptics._export.limit.form_kernel import without_subtraction
+from symoptics._exact.direct_integration.shape_samples import require_profile
+from symoptics._export.limit.form_kernel import has_quadrature, without_subtraction
 from symoptics._export.subject import RESULTS, Case
-from symoptics._limits import evaluate_mpmath
+from symoptics._limits import form_values
 from symoptics._limits.expansion import DEPARTURE, Expansion
-from symoptics._limits.rounding_bounds import ROUNDING, Number, number
 from symoptics._model.coefficients import Coefficients
 from symoptics._model.inputs import complete, exact_point
 from symoptics._model.profiles.profile import Profile
 from symoptics._model.symbols import eta, eta1
+from symoptics._numerics.formulas.rounding_bounds import ROUNDING, Number, number
 from symoptics._numerics.verification.sample_points import HARD_COUNT, HARD_TOLERANCE, Sample, samples
 
 _DIGITS = 17
@@ -34,15 +35,23 @@ def exact_cases(profile: Profile, reference: Callable[..., Coefficients]) -> lis
     return _cases(profile, _points(profile), values)
 
 
-def limiting_cases(expansion: Expansion) -> list[Case]:
+def limiting_cases(expansion: Expansion, plain: bool) -> list[Case]:
     """They test the code against the form, so they need not lie where the form is a good approximation."""
     profile = expansion.profile
     slow = any(formula.has(sp.Integral) for formula in expansion.chain(*expansion.results.values()).values())
     points = [_for_a_form(point) for point in _points(profile, slow)]
-    if profile.built_in and profile.parameters and profile.parameter_names[0] not in dict(expansion.scaling):
+    if (
+        not plain
+        and profile.built_in
+        and profile.parameters
+        and profile.parameter_names[0] not in dict(expansion.scaling)
+    ):
         faint = points[0].inputs | dict.fromkeys(profile.parameter_names, 1e-9)
         points.append(Sample("shape parameters at which closed forms cancel", faint, HARD_TOLERANCE))
-    return _cases(profile, points, lambda inputs: _form_values(expansion, inputs))
+    cases = _cases(
+        profile, points, lambda inputs: _form_values(expansion, inputs, plain or not has_quadrature(profile))
+    )
+    return cases[:-1] if plain else cases  # a plain function refuses nothing
 
 
 def _for_a_form(point: Sample) -> Sample:
@@ -54,14 +63,14 @@ def _for_a_form(point: Sample) -> Sample:
 
 
 def _points(profile: Profile, slow: bool = False) -> list[Sample]:
-    if (
-        profile.rational is None or slow
-    ):  # each reference, and each survey of the shape in an interpreter, takes seconds
+    if profile.rational is None or profile.film or slow:  # each reference, and each shape in Octave, takes seconds
         (first,) = samples(profile, 1, 0)
-        return samples(profile, 2, 3, fixed={name: first.inputs[name] for name in profile.parameter_names})
+        return samples(
+            profile, 2, 3, fixed={name: first.inputs[name] for name in profile.input_names[5:] if name != "eps_sub"}
+        )
     points = samples(profile, 4, HARD_COUNT)
     inputs = points[0].inputs
-    free = [symbol.name for symbol in profile.parameters if not profile.rational.rate.has(symbol)]
+    free = [symbol.name for symbol in profile.parameters if not (profile.rational.rate.has(symbol) or symbol.is_real)]
     turned = {name: complex(inputs[name], round(inputs[name] / 16, 4)) for name in free}
     return [*points, Sample("complex shape parameters", inputs | turned, HARD_TOLERANCE)] if free else points
 
@@ -76,21 +85,21 @@ def _cases(profile: Profile, points: Sequence[Sample], reference: Reference) -> 
         except (ComputationError, InputError):
             continue
         if all(map(cmath.isfinite, expected)):
-            cases.append(Case(point.name, inputs, expected, point.tolerance))
+            cases.append(Case(point.name, inputs, expected, point.tolerance, profile.film))
     if len(cases) < _FEWEST:
         raise ComputationError("cannot check an export of this: it has no value at most of the test points")
-    return [*cases, Case("an angle that does not exist", cases[0].inputs | {"beta": 7.0}, (), 0.0)]
+    return [*cases, Case("an angle that does not exist", cases[0].inputs | {"beta": 7.0}, (), 0.0, profile.film)]
 
 
-def _form_values(expansion: Expansion, inputs: Mapping[str, Any]) -> list[Any]:
+def _form_values(expansion: Expansion, inputs: Mapping[str, Any], closed: bool) -> list[Any]:
     """Refuses a point at which the form's own sums cancel, whatever evaluates them in double precision."""
     point = exact_point(inputs, expansion.profile, _DIGITS)
-    evaluate_mpmath.require_profile(expansion, point)
+    require_profile(expansion.profile, point)
     names = [name for name in RESULTS if name in expansion.results]
     chain = expansion.chain(*expansion.stable_terms, *expansion.from_departure.values())
-    surfaces = [link.surface for link in expansion.iterated.links] if expansion.iterated else []
+    surfaces = [link.surface for link in expansion.iterated.links] if expansion.iterated and not closed else []
     given = [eta, eta1, *(name for name in surfaces if name in chain)]
-    found = evaluate_mpmath.values(expansion, [*(expansion.results[name] for name in names), *given], point, _DIGITS)
+    found = form_values.values(expansion, [*(expansion.results[name] for name in names), *given], point, _DIGITS)
     known = {sp.Symbol(name): Number(np.complex128(value)) for name, value in inputs.items()}
     for name, value in zip(given, found[len(names) :], strict=True):
         known[name] = Number(np.complex128(value), _QUADRATURE_ERROR if name in chain else ROUNDING)

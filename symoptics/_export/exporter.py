@@ -14,6 +14,7 @@ from symoptics._export.languages.fortran import Fortran
 from symoptics._export.languages.matlab import Matlab
 from symoptics._export.languages.python import Python
 from symoptics._export.languages.translator import Printer
+from symoptics._export.plain import plain_files
 from symoptics._export.subject import Case, Subject
 from symoptics._export.toolchains import TOOLCHAINS, Run, runs
 
@@ -55,12 +56,12 @@ def export(
     subject: Subject, make_cases: Callable[[], Sequence[Case]], language: str, name: str, folder: Path, force: bool
 ) -> Export:
     """The cases take time, so they are made only once nothing else stands in the way."""
-    printer = printer_for(language, name)(subject.source, name, subject.parameters)
+    printer = printer_for(language, name)(subject.source, name, subject.parameters, subject.film, subject.table)
     toolchain, report_name = TOOLCHAINS[printer.key], f"{name}_{printer.key}_report.txt"
-    files = printer.files(header(subject, printer))
+    files = plain_files(subject, printer) if subject.formulas else printer.files(header(subject, printer))
     require_room(folder, [*files, printer.self_test("", [])[0], report_name], force)
     cases = make_cases()
-    test_name, test = printer.self_test(test_header(subject, printer, toolchain), cases)
+    test_name, test = printer.self_test(test_header(subject, printer, toolchain), cases, not subject.formulas)
     files = {file: sealed(text, printer.comment) for file, text in (files | {test_name: test}).items()}
     run, errors, failures = _first_to_pass(name, runs(toolchain, name, files), cases)
     if run is None or errors is None:

@@ -28,6 +28,11 @@ def header(subject: Subject, printer: Printer) -> str:
         (spelled, "complex; a shape parameter" if spelled == name else f"complex; the shape parameter {name}")
         for name, spelled in zip(subject.parameters, printer.parameters, strict=True)
     ]
+    if subject.film:
+        parameters[:2] = [
+            (printer.parameters[0], "real, positive; the thickness of the film, in units of Lambda"),
+            (printer.parameters[1], "complex; the permittivity of the substrate"),
+        ]
     arguments = [
         ("kappa", "real, positive; k0 Lambda, the vacuum wavenumber times the pump's attenuation length"),
         ("eps", "complex; the permittivity of the unexcited medium"),
@@ -37,8 +42,13 @@ def header(subject: Subject, printer: Printer) -> str:
         *parameters,
     ]
     far = "the electric field beyond the excited region, referred back to the surface; infinite if it overflows"
+    far = "the electric field at the face of the substrate" if subject.film else far
+    bar, medium = ("bar", "film 0 <= x <= thickness") if subject.film else ("Y2", "half-space z >= 0")
     results = [
-        ("Sigma", "(Phi - Y2)/(Y1 + Y2), where Phi is the admittance that the excited medium presents"),
+        (
+            "Sigma",
+            f"(Phi - {bar})/(Y1 + {bar}), where Phi is the admittance of the sample, and {bar} that with no pump",
+        ),
         ("r", "the reflection amplitude, (Y1 - Phi)/(Y1 + Phi); at normal incidence r_p = -r_s"),
         ("t", "the electric field just inside the surface, for a unit incident field"),
         ("t_far", far if subject.has_t_far else "always NaN: this form sees only the surface"),
@@ -51,7 +61,7 @@ def header(subject: Subject, printer: Printer) -> str:
 
 {printer.usage()}
 
-A probe with the time factor exp(-i omega t) falls from a lossless medium on the half-space z >= 0, which has \
+A probe with the time factor exp(-i omega t) falls from a lossless medium on the {medium}, which has \
 mu = 1 and the permittivity eps + deps*shape. With x = z/Lambda and u = exp(-x),
 
   shape = {subject.shape}

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+import sympy as sp
+
 RESULTS = ("Sigma", "r", "t", "t_far")
 
 
@@ -13,12 +15,12 @@ class Case:
     expected: tuple[complex, ...]
     """The first of RESULTS. The others must be NaN, so a case with none is one that must be refused."""
     tolerance: float
+    film: bool = False
 
     @property
     def arguments(self) -> list[float | complex]:
-        return [
-            value.real if name in ("kappa", "n1", "beta") else complex(value) for name, value in self.inputs.items()
-        ]
+        reals = ("kappa", "n1", "beta", *["thickness"] * self.film)
+        return [value.real if name in reals else complex(value) for name, value in self.inputs.items()]
 
     @property
     def padded(self) -> list[complex]:
@@ -43,3 +45,8 @@ class Subject:
     """Why a point may have no result."""
     command: tuple[str, ...]
     """The profile and the options of the command that exports it, but for the language and the name."""
+    film: bool = False
+    table: tuple[complex, ...] = ()
+    """The start of the array `shape`, for a tabulated shape."""
+    formulas: tuple[tuple[sp.Symbol, sp.Expr], ...] = ()
+    """For a plain export, which has these in place of a kernel."""

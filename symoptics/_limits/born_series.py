@@ -1,30 +1,30 @@
-"""Where the Riccati equation is linear at leading order, it is iterated: each order is an integral of earlier ones."""
+"""The Born series. Where the Riccati equation is linear at leading order, each order is an integral of earlier ones:
 
+    ψ′ + νψ = c + bψ + aψ²,    so    ψ(x) = −∫ₓ^∞ exp(ν(t − x))·(c + bψ + aψ²) dt,    with ν = 2iκη.
+
+Its first order is Eq. (49) of Lopez et al., arXiv:2410.21496, for the exponential profile.
+"""
+
+from collections.abc import Iterator
 from fractions import Fraction
 from functools import cached_property
 
 import sympy as sp
 
-from symoptics._base.errors import InputError
 from symoptics._limits.algebra.lambda_series import Irregular, Order, Series, expand
 from symoptics._limits.algebra.laurent import ONE, Polynomial, TooLarge
-from symoptics._limits.algebra.simplify import factored
 from symoptics._limits.expansion import Condition, Expansion
-from symoptics._limits.integrals.registry import Integrals
-from symoptics._limits.riccati import K, NoExpansion, Scaled, much, written
+from symoptics._limits.perturbation import integral_slope
+from symoptics._limits.riccati import K, Scaled, much, written
+from symoptics._limits.sources import Sources, as_displayed, change_of
 from symoptics._model.maxwell import local_eps, permittivity
-from symoptics._model.profiles.profile import at_surface
-from symoptics._model.profiles.rational import rational_shape
-from symoptics._model.profiles.validation import require_admissible
 from symoptics._model.steps import Step, equation
-from symoptics._model.symbols import beta, deps, eps, eta, kappa, u, x
+from symoptics._model.symbols import beta, deps, eps, eta, kappa, shape_symbol, x
 
-_CHANGE, _SHARE = sp.Dummy("change"), sp.Dummy("share")
-"""ε − eps, and that over ε."""
 _LOAD = sp.Dummy("load")
 
 
-class Iteration:
+class BornSeries:
     """ψ′ + kernel·ψ = c + b·ψ + a·ψ², for ψ = Phi − Y₂; or, if `inverted`, for ψ = 1/Phi − 1/Y₂.
 
     The two have the same form, since swapping U and V swaps A and B.
@@ -32,24 +32,19 @@ class Iteration:
 
     def __init__(self, scaled: Scaled, inverted: bool) -> None:
         self._scaled, self._inverted = scaled, inverted
-        self._integrals = Integrals(scaled.profile, scaled.names)
+        self._sources = Sources(scaled)
+        self._integrals = self._sources.integrals
         self._kernel = scaled.nu if scaled.order[K] + scaled.order[eta] == 0 else sp.S.Zero
         system = scaled.system
         A, B = (system.B, system.A) if inverted else (system.A, system.B)
         self._deep = 1 / system.Y2 if inverted else system.Y2
-        change_A, change_B = (
-            sp.factor(entry.subs(local_eps, eps + _CHANGE) - entry.subs(local_eps, eps)).subs(
-                eps + _CHANGE, _CHANGE / _SHARE
-            )
-            for entry in (A, B)
-        )
+        change_A, change_B = change_of(A), change_of(B)
         self._formulas = (
             K * (change_B - change_A * self._deep**2),
             -2 * K * (change_A * self._deep + (eta if self._kernel == 0 else 0)),
             -K * (eta / self._deep + change_A),
             -K * change_A * self._deep,
         )
-        self._whole_permittivity = False
         self._impedances: dict[sp.Expr, Polynomial] = {}
         self._load = ONE
         self._values: dict[sp.Expr, sp.Expr] = {}
@@ -57,7 +52,6 @@ class Iteration:
         self._coefficients = [Series()] * 4
         self._solution: dict[Order, Polynomial] = {}
         self._squares: dict[Order, Polynomial] = {}
-        self._sources: dict[sp.Expr, Polynomial] = {}
 
     def applies(self) -> bool:
         c, b, a, _ = self._expanded(self._scaled.unit)
@@ -81,57 +75,13 @@ class Iteration:
         shown += [self._impedances[atom] for part in shown for atom in part.atoms() if atom in self._impedances]
         steps = [self._step(orders[terms - 1] - orders[0] + scaled.unit), *integrals.step(shown)]
         parts |= {order: self._written(found[order], False) for order in orders[terms:]}
-        extra = {"surface_U": surface_U, "iterated": integrals.iterated()}
-        return scaled.expansion(parts, terms, self._conditions(), steps, **extra)
-
-    def _shape(self, span: Order) -> Series:
-        scaled = self._scaled
-        if not scaled.shape_values:
-            return Series.term(self._integrals.source(scaled.profile.shape, "s"))
-        return scaled.in_shape_parameters(scaled.profile.shape, span).mapped(self._source)
-
-    def _source(self, coefficient: Polynomial) -> Polynomial:
-        """One order of a shape with scaled parameters. Unless it is a profile itself, the series is not uniform."""
-        formula = coefficient.expression()
-        if formula not in self._sources:
-            constant, shape = (factored(formula) if len(coefficient.terms) < 60 else formula).as_independent(
-                x, u, as_Add=False
-            )
-            if at_surface(shape).has(sp.nan):
-                raise NoExpansion(self._scaled.scaling, "the shape develops a singular layer at the surface")
-            try:
-                require_admissible(shape, rational_shape(shape))
-            except InputError as error:
-                raise NoExpansion(
-                    self._scaled.scaling, f"it is not uniform in depth, since at some order {error}"
-                ) from None
-            source = self._integrals.source(shape, f"s_{len(self._sources)}")
-            self._sources[formula] = Polynomial.of(constant * source)
-        return self._sources[formula]
-
-    def _share(self, change: Series, span: Order) -> Series:
-        """Where the change is not small, 1/ε stays whole: at some depth either part of ε is the larger."""
-        scaled = self._scaled
-        medium = scaled.values[eps]
-        if change.lead > medium.lead:
-            return change * (medium + change).power(-sp.S.One, span)
-        self._whole_permittivity = True
-        first = Series.term(change.parts[change.lead], change.lead)
-        shape = change.parts[change.lead] * Polynomial.atom(deps, -1)
-        share = Series.term(deps * self._integrals.over_permittivity(shape))
-        rest = Series.term(ONE) - share
-        correction = (change - first) * rest * medium.power(-sp.S.One, span)
-        if correction.lead <= 0:
-            raise NoExpansion(scaled.scaling, "1/ε cannot be expanded uniformly in the shape parameters")
-        return share + rest * correction.composed(lambda k: ONE * (k and -((-1) ** k)), span)
+        return scaled.expansion(
+            parts, terms, self._conditions(), steps, surface_U=surface_U, iterated=integrals.iterated()
+        )
 
     def _expanded(self, span: Order) -> list[Series]:
         if span > self._span:
-            scaled = self._scaled
-            change = scaled.values[deps] * self._shape(span)
-            values = scaled.values | {_CHANGE: change}
-            values |= {_SHARE: self._share(change, span)} if sp.Tuple(*self._formulas).has(_SHARE) else {}
-            self._coefficients, self._span = [expand(formula, values, span) for formula in self._formulas], span
+            self._coefficients, self._span = self._sources.expanded(self._formulas, span), span
         return self._coefficients
 
     def _psi(self, span: Order) -> Series:
@@ -211,26 +161,15 @@ class Iteration:
                 sp.re(scaled.nu, evaluate=False), self._integrals.decay_rate, evaluate=False
             )
             conditions.append(Condition(gain, "any gain is slower than the decay of the shape"))
-        if self._whole_permittivity:
-            phrase = "no plasma resonance at any depth; a lossless zero counts as the limit of small loss"
-            conditions.append(Condition(sp.Ne(permittivity, 0, evaluate=False), phrase))
-        elif scaled.system.polarization == "p":
-            conditions.append(much(deps, "<", eps, "the permittivity changes by a small fraction"))
-        return [*conditions, *self._integrals.conditions()]
+        return [*conditions, *self._sources.conditions()]
 
     def _step(self, span: Order) -> Step:
         scaled = self._scaled
         psi, source, depth = scaled.names.function("psi"), scaled.names.function("R"), scaled.names.variable("x_1")
-        change = deps * sp.Function("s")(x)
-        values = {K: sp.I * kappa, _CHANGE: change, _SHARE: change / permittivity}
-        c, b, a, _ = (formula.xreplace(values) for formula in self._formulas)
+        c, b, a, _ = map(as_displayed, self._formulas)
         departure = (1 / scaled.Phi if self._inverted else scaled.Phi) - self._deep
 
         A, B = (entry.subs(local_eps, permittivity) for entry in (scaled.system.A, scaled.system.B))
-        slope = departure.diff(x).subs(scaled.Phi.diff(x), sp.I * kappa * (B - A * scaled.Phi**2))
-        exact = slope + (self._kernel * psi - c - b * psi - a * psi**2).subs(psi, departure)
-        exact = exact.subs({permittivity: eps + change, scaled.nu: 2 * sp.I * kappa * eta})
-
         series, (source_series, linear, quadratic, _) = self._psi(span), self._expanded(span)
         right = (
             source_series
@@ -238,8 +177,19 @@ class Iteration:
             + quadratic.times(series.times(series, series.limit - quadratic.lead), series.limit)
         )
         left = series.mapped(lambda part: part.derivative(self._integrals.slope) + part * Polynomial.of(self._kernel))
+
+        def residuals(unknown: sp.Eq, linear_part: sp.Eq, rest: sp.Eq, solved: sp.Eq) -> Iterator[sp.Expr]:
+            law = (linear_part.lhs - linear_part.rhs).subs(rest.lhs, rest.rhs).subs(unknown.lhs, unknown.rhs).doit()
+            law = law.subs(scaled.Phi.diff(x), sp.I * kappa * (B - A * scaled.Phi**2))
+            law = law.subs({permittivity: eps + deps * shape_symbol, scaled.nu: 2 * sp.I * kappa * eta})
+            yield sp.expand(sp.numer(sp.together(law))).subs(eps, eta**2 + beta**2).expand()
+            integral = -solved.rhs
+            derivative = -integral_slope(-solved.lhs, integral) if isinstance(integral, sp.Integral) else sp.nan
+            yield sp.expand((linear_part.lhs - linear_part.rhs).subs(psi.diff(x), derivative))
+            yield from (part.expression() for part in (left - right).parts.values())
+
         return Step(
-            "Iteration",
+            "Born series",
             "The departure {0} vanishes at depth. The terms of {1} that contain it are of higher order than it is, "
             "so each order follows from those before it by one integration.",
             (
@@ -252,8 +202,5 @@ class Iteration:
             substitution=(equation(psi, departure),),
             inline=(psi, source),
             check="the Riccati equation less this one, and each order of the series put back into it",
-            residuals=(
-                sp.expand(sp.numer(sp.together(exact))).subs(eps, eta**2 + beta**2).expand(),
-                *(part.expression() for part in (left - right).parts.values()),
-            ),
+            residuals_of=residuals,
         )

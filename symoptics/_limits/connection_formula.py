@@ -1,6 +1,6 @@
 """Deep saturation: the hypergeometric solution at large argument, by the connection formula (DLMF 15.8.2)."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import sympy as sp
 
@@ -11,12 +11,16 @@ from symoptics._limits.expansion import Condition, Expansion
 from symoptics._limits.riccati import NoExpansion, Scaled, much
 from symoptics._model.branches.wave_root import WaveRoot
 from symoptics._model.definitions import Definitions
-from symoptics._model.steps import Step, equation
+from symoptics._model.generic_point import generic_residual
+from symoptics._model.steps import Step, equation, rules
 from symoptics._model.symbols import eta, kappa, u
 
 
-def connection_expansion(scaled: Scaled, solution: Solution, terms: int) -> Expansion:
-    """The two solutions at infinity are the waves that cross a uniform slab, one each way."""
+def connection_expansion(scaled: Scaled, solution: Solution, terms: int, edge: Step | None = None) -> Expansion:
+    """The two solutions at infinity are the waves that cross a uniform slab, one each way.
+
+    With the step `edge`, the solution is that of the slab's edge, which is right for the first order alone.
+    """
     function, envelope_factor, rate = _large_argument(scaled, solution)
     names = scaled.names
     size = -function.argument.subs(u, 1)
@@ -35,8 +39,8 @@ def connection_expansion(scaled: Scaled, solution: Solution, terms: int) -> Expa
         return sp.gamma(c) * sp.gamma(second - first) / (sp.gamma(second) * sp.gamma(c - first))
 
     # b = mean + iκn/rate has the wave exp(+iκnx), which travels inwards.
-    edge = names.define("r_edge", weight(a, b) / weight(b, a))
-    echo = names.define("rho", edge * sp.exp(2 * sp.I * kappa * index * thickness))
+    reflection = names.define("r_edge", weight(a, b) / weight(b, a))
+    echo = names.define("rho", reflection * sp.exp(2 * sp.I * kappa * index * thickness))
     order = -expand_fully(size, scaled.shape_values, scaled.unit).lead
     count = terms + 2
     waves = [_series_at_infinity(names, *pair, c, letter, count) for pair, letter in (((b, a), "B"), ((a, b), "A"))]
@@ -67,8 +71,12 @@ def connection_expansion(scaled: Scaled, solution: Solution, terms: int) -> Expa
         ),
         Condition(sp.Ge(sp.im(index, evaluate=False), 0, evaluate=False), "the wave does not grow across the slab"),
     ]
-    step = _step(scaled, (a, b, c), weight, (index, thickness, edge, echo), waves)
-    return scaled.expansion(parts, terms, conditions, [step], surface_U=surface_U, stable_first=stable)
+    step = _step(scaled, (a, b, c), weight, (index, thickness, reflection, echo), waves)
+    if edge is not None:
+        parts = dict(list(parts.items())[:1])
+    return scaled.expansion(
+        parts, terms, conditions, [step] if edge is None else [edge, step], surface_U=surface_U, stable_first=stable
+    )
 
 
 def _values(solution: Solution) -> dict[sp.Symbol, sp.Expr]:
@@ -82,12 +90,12 @@ def _large_argument(scaled: Scaled, solution: Solution) -> tuple[sp.hyper, sp.Ex
     """The ₂F₁ of the forward wave, the factor beside it, and the rate of its argument's decay with depth."""
     whole = "the whole wave equation survives at leading order"
     functions = [call for call in solution.U.atoms(sp.hyper) if len(call.ap) == 2 and len(call.bq) == 1]
-    if solution.family != "hypergeometric" or len(functions) != 1 or scaled.profile.rational is None:
+    if solution.family != "hypergeometric" or len(functions) != 1 or solution.profile.rational is None:
         raise NoExpansion(
             scaled.scaling,
             f"{whole}, and only a hypergeometric solution has a connection formula, not this {solution.family} one",
         )
-    values, rate = _values(solution), scaled.profile.rational.rate
+    values, rate = _values(solution), solution.profile.rational.rate
     function = functions[0].func(functions[0].ap, functions[0].bq, functions[0].argument.xreplace(values))
 
     def order(formula: sp.Expr) -> Order:
@@ -129,13 +137,18 @@ def _step(
     def wave(first: sp.Expr, second: sp.Expr) -> sp.Expr:
         return weight(first, second) * z**-first * sp.hyper((first, first - c + 1), (first - second + 1,), -1 / z)
 
-    residuals = []
-    for exponent, coefficients in zip((b, a), waves, strict=True):
-        for k in range(1, len(coefficients)):
-            # The hypergeometric equation, θ(θ + c − 1)F + z(θ + a)(θ + b)F = 0, at one power of z.
-            before, here = -exponent - k + 1, -exponent - k
-            ratio = definitions[coefficients[k]] / coefficients[k - 1]
-            residuals.append(sp.cancel(before * (before + c - 1) + ratio * (here + a) * (here + b)))
+    def residuals(formula: sp.Eq, *slab_lines: sp.Eq) -> Iterator[sp.Expr]:
+        yield generic_residual(formula.lhs - formula.rhs)
+        shown = rules(*slab_lines)
+        yield generic_residual(shown[slab[2]] * weight(b, a) - weight(a, b))
+        yield generic_residual(shown[slab[3]] - slab[2] * sp.exp(2 * sp.I * kappa * slab[0] * slab[1]))
+        for exponent, coefficients in zip((b, a), waves, strict=True):
+            for k in range(1, len(coefficients)):
+                # The hypergeometric equation, θ(θ + c − 1)F + z(θ + a)(θ + b)F = 0, at one power of z.
+                before, here = -exponent - k + 1, -exponent - k
+                ratio = definitions[coefficients[k]] / coefficients[k - 1]
+                yield sp.cancel(before * (before + c - 1) + ratio * (here + a) * (here + b))
+
     return Step(
         "Connection formula",
         "The forward wave is a hypergeometric function whose argument is large near the surface. The connection "
@@ -147,6 +160,6 @@ def _step(
             *(equation(name, definitions[name]) for name in slab),
         ),
         inline=slab,
-        check="each series put back into the hypergeometric equation",
-        residuals=tuple(residuals),
+        check="the formula at a generic point, and each series put back into the hypergeometric equation",
+        residuals_of=residuals,
     )

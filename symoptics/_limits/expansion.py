@@ -1,6 +1,6 @@
 """A limiting form as data: what the printers, the exporters and the evaluators all read."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import sympy as sp
@@ -13,9 +13,6 @@ from symoptics._model.profiles.profile import Profile
 from symoptics._model.steps import Step, equation, rules
 from symoptics._model.symbols import deps, eps
 from symoptics._numerics.formulas.iterated import IteratedIntegrals
-
-STRONG_GAIN = 0.1
-"""−Im ε over |η·n|, for the local index n, past which an echo may outgrow the smoothness that suppresses it."""
 
 DEPARTURE = sp.Dummy("phi")
 """Phi at the surface less its value with no pump, which is Y₂ for a half-space: the sum of the terms."""
@@ -67,16 +64,16 @@ class Expansion:
     """The named depth integrals as a triangular system. Unlike their closed forms, it has no removable singularity."""
     stable_first: sp.Expr | None = None
     """The first term without a subtraction, where it has one."""
-    local: bool = False
-    """Whether it sees only the surface. Gain can then return a wave from depth, which the omitted orders miss."""
     unpumped: Unpumped | None = None
     """For a film. A half-space has Y₂ and Fresnel's transmission."""
     parent: "Expansion | None" = None
     """The form of which this one is a limit."""
+    name: str | None = None
+    """That of the regime, where the scaling alone does not tell it."""
 
     @property
     def regime(self) -> str:
-        return regime_name(self.scaling)
+        return self.name or regime_name(self.scaling)
 
     @property
     def system(self) -> System:
@@ -94,11 +91,6 @@ class Expansion:
     @property
     def Sigma(self) -> sp.Expr:
         return sp.Add(*self.terms) / self.denominator
-
-    @cached_property
-    def bare(self) -> "Expansion":
-        """Without t_far and the estimate of error, which cost more to evaluate than Sigma does."""
-        return replace(self, omitted=(), orders=self.orders[: len(self.terms)], surface_U=None)
 
     @property
     def stable_terms(self) -> tuple[sp.Expr, ...]:

@@ -14,7 +14,6 @@ from functools import cached_property
 
 import sympy as sp
 
-from symoptics._model.generic_point import generic_residual
 from symoptics._limits.algebra.lambda_series import Order, Series, expand
 from symoptics._limits.algebra.laurent import Polynomial
 from symoptics._limits.algebra.simplify import factored, shortest
@@ -23,6 +22,7 @@ from symoptics._limits.integrals.depth_integral import DepthIntegral
 from symoptics._limits.leading_wave import LeadingWave
 from symoptics._limits.lommel import PHI, Lommel, Y
 from symoptics._limits.riccati import K, NoExpansion, Scaled, written
+from symoptics._model.generic_point import generic_residual
 from symoptics._model.maxwell import local_eps, permittivity
 from symoptics._model.steps import Step, equation, rules
 from symoptics._model.symbols import beta, deps, eps, eta, in_depth, kappa, u, x
@@ -97,7 +97,7 @@ class Perturbation:
         surface = {Y: Polynomial.of(1), PHI: Polynomial.of(eta + self._surface_departure)}
         parts = []
         for index, part in enumerate(slope.parts.values(), 1):
-            if self._closes(part) and (closed := self._lommel.integral(_in_Phi(part))) is not None:
+            if self._lommel and self._closes(part) and (closed := self._lommel.integral(_in_Phi(part))) is not None:
                 parts.append(closed.replaced(surface))
             else:
                 depth = self._names.variable(f"x_{index + 1}")
@@ -142,10 +142,10 @@ class Perturbation:
         return Polynomial.of(formula.xreplace({y: Y})) if formula.is_polynomial(y) else None
 
     def _closes(self, source: Polynomial) -> bool:
-        return self._lommel is not None and not any(atom.has(x) for atom in source.atoms())
+        return not any(atom.has(x) for atom in source.atoms())
 
     def _correction(self, order: Order, source: Polynomial) -> Polynomial:
-        if self._closes(source):
+        if self._lommel and self._closes(source):
             closed = self._lommel.correction(_in_Phi(source) * Polynomial.atom(K))
             if closed is not None:
                 return closed.replaced({PHI: Polynomial.of(eta + _PHI_0)})
@@ -236,7 +236,7 @@ class Perturbation:
         }
         # η² = eps − β² is no identity of the symbols, so β is eliminated.
         right = sp.I * kappa * (system.B - system.A * Phi**2)
-        right = expand(right.subs(beta ** 2, eps - eta**2), values, limit).parts
+        right = expand(right.subs(beta**2, eps - eta**2), values, limit).parts
         slopes = {self._phi_0.diff(x): right[0].expression()}
         if integrals:
             A = system.A.subs(local_eps, leading)
@@ -245,7 +245,7 @@ class Perturbation:
         known = {line.lhs: in_depth(line.rhs) for line in self._shapes.values()}
         for order, correction in zip(orders, corrections, strict=True):
             rest = correction.diff(x).xreplace(slopes) - right[order].expression()
-            yield generic_residual(rest.xreplace(known).subs(beta ** 2, eps - eta**2))
+            yield generic_residual(rest.xreplace(known).subs(beta**2, eps - eta**2))
 
 
 def integral_slope(name: sp.Expr, integral: sp.Integral) -> sp.Expr:

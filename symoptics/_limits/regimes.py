@@ -15,6 +15,10 @@ REGIMES: dict[str, dict[str, int]] = {
     "high_photoconductivity": {"deps": -2},
     "deep_saturation": {"f_sat": -1},
 }
+FLUENCE_REGIMES = {"low_fluence": 1, "high_fluence": -1}
+"""Each scales every ratio of the fluence that the profile has."""
+FLUENCES = ("f_sat", "f_tpa", "f_3pa")
+NAMED = (*REGIMES, *FLUENCE_REGIMES)
 MAX_TERMS = 12
 MAX_POWER = 12
 
@@ -29,9 +33,13 @@ def read_scaling(regime: Any, parameters: Sequence[str]) -> Scaling:
         if len(dict(pairs)) < len(pairs):
             raise InputError(f"the scaling {quoted(regime)} names an input twice")
         regime = dict(pairs)
+    elif isinstance(regime, str) and regime in FLUENCE_REGIMES:
+        if not set(FLUENCES) & set(names):
+            raise InputError(f"the regime {regime} scales {', '.join(FLUENCES)}, and this profile has none of them")
+        regime = {name: FLUENCE_REGIMES[regime] for name in FLUENCES if name in names}
     elif isinstance(regime, str):
         if regime not in REGIMES:
-            raise unknown("regime", regime, REGIMES)
+            raise unknown("regime", regime, NAMED)
         for name in REGIMES[regime].keys() - set(names):
             raise InputError(f"the regime {regime} scales {name}, which this profile does not have")
         regime = REGIMES[regime]

@@ -24,12 +24,25 @@ from symoptics._limits.expansion import DEPARTURE, Condition, Expansion
 from symoptics._limits.regimes import Scaling, regime_name
 from symoptics._model import maxwell
 from symoptics._model.branches.root_near import RootNear
-from symoptics._model.definitions import Definitions
+from symoptics._model.definitions import Definitions, rewritten
 from symoptics._model.generic_point import generic_residual
 from symoptics._model.maxwell import local_eps, system
 from symoptics._model.profiles.profile import Profile
 from symoptics._model.steps import Step, equation
-from symoptics._model.symbols import ROOTS, beta, deps, eps, eta, fresh, kappa, x
+from symoptics._model.symbols import (
+    ROOTS,
+    beta,
+    deps,
+    eps,
+    eps_sub,
+    eta,
+    fresh,
+    in_depth,
+    kappa,
+    shape_symbol,
+    thickness,
+    x,
+)
 
 K = sp.Dummy("K")
 """iκ, which is the only way that either enters."""
@@ -45,15 +58,26 @@ class NoExpansion(InputError):
         self.why = why
 
 
+def stretched(shape: sp.Expr, length: sp.Expr) -> sp.Expr:
+    """The shape at the depth length·x."""
+    return in_depth(shape).xreplace({x: length * x})
+
+
 class Scaled:
     """η counts as one quantity, of the order of √eps where that is large; expanding it would only lose accuracy."""
 
-    def __init__(self, profile: Profile, polarization: str, scaling: Scaling) -> None:
-        self.profile, self.scaling, self.system = profile, scaling, system(polarization)
-        self.names = Definitions(profile.parameters)
+    def __init__(self, profile: Profile, polarization: str, scaling: Scaling, length: sp.Expr = sp.S.One) -> None:
+        """With a `length`, a product of scaled inputs, that is the unit of depth; kappa then stands for κ·length."""
+        self.profile, self.scaling, self.system, self.length = profile, scaling, system(polarization), length
+        self.names = Definitions((*profile.parameters, *[thickness, eps_sub] * profile.film))
         given = dict(scaling)
-        self.shape_values = {p: Series.term(p, given[p.name]) for p in profile.parameters if p.name in given}
+        scalable = (*profile.parameters, *[thickness] * profile.film)
+        self.shape_values = {p: Series.term(p, given[p.name]) for p in scalable if p.name in given}
+        self.shape, self.end = profile.shape, thickness / length if profile.film else sp.oo
         self.order = {symbol: given.get(symbol.name, Fraction(0)) for symbol in (kappa, eps, deps)}
+        if length != 1:
+            self.shape = stretched(profile.shape, length)
+            self.order[kappa] += self.in_shape_parameters(length, Fraction(1)).lead
         self.order |= {K: self.order[kappa], eta: min(self.order[eps], Fraction(0)) / 2}
         self.values = {name: Series.term(name, order) for name, order in self.order.items()}
         self.small, self.Phi = self.names.symbol("lambda"), self.names.function("Phi")
@@ -80,7 +104,9 @@ class Scaled:
         bottom = math.lcm(*(Fraction(order).denominator for order in orders))
         return Fraction(math.gcd(*(int(order * bottom) for order in orders)), bottom)
 
-    def orders(self, series: Callable[[Order], Series], terms: int, spare: int = SPARE_ORDERS) -> dict[Order, Polynomial]:
+    def orders(
+        self, series: Callable[[Order], Series], terms: int, spare: int = SPARE_ORDERS
+    ) -> dict[Order, Polynomial]:
         """The first non-vanishing orders of `series(span)`: those asked for, and the spare ones if they can be had."""
         found: dict[Order, Polynomial] = {}
         try:
@@ -121,17 +147,51 @@ class Scaled:
             written[terms:],
             tuple(parts),
             self.names.equations,
-            (*conditions, *self._parameter_conditions()),
-            (*self.profile.origin, self.system.steps[0], self._riccati(), self.scaling_step(), *steps),
+            (*conditions, *self.parameter_conditions()),
+            (
+                *self.profile.origin,
+                self.system.steps[0],
+                *[self._riccati()] * (not self.profile.film),
+                self.scaling_step(),
+            ),
             **extra,
         )
-        return with_result(form, sp.Add(*form.terms) if solved is None else solved)
+        solved = sp.Add(*form.terms) if solved is None else solved
+        if self.length == 1:
+            return with_result(replace(form, steps=(*form.steps, *steps)), solved)
+        rule = {kappa: kappa * self.length}
+        form = replace(
+            form,
+            terms=tuple(term.xreplace(rule) for term in form.terms),
+            omitted=tuple(term.xreplace(rule) for term in form.omitted),
+            named=tuple(rewritten(line, rule) for line in form.named),
+            conditions=tuple(replace(c, relation=rewritten(c.relation, rule)) for c in form.conditions),
+            steps=(*form.steps, self._stretch_step(), *(renamed(step, rule) for step in steps)),
+            surface_U=form.surface_U and form.surface_U.xreplace(rule),
+        )
+        return with_result(form, solved.xreplace(rule))
 
-    def _parameter_conditions(self) -> Iterator[Condition]:
+    def _stretch_step(self) -> Step:
+        return Step(
+            "Change of scale",
+            "The profile is narrow. From here on the depth is measured in units of {0}, which multiplies {1}, and "
+            "the shape is a function of that depth.",
+            (equation(shape_symbol.func(self.length * x), self.shape),),
+            inline=(self.length, kappa),
+            check="the shape at the new depth less this formula, at a generic point",
+            residuals_of=lambda shown: [
+                generic_residual(shown.rhs - in_depth(self.profile.shape).subs(x, *shown.lhs.args))
+            ],
+        )
+
+    def parameter_conditions(self) -> Iterator[Condition]:
         for name, value in self.shape_values.items():
             small = value.lead > 0
             yield much(
-                name, "<" if small else ">", 1, f"this parameter of the shape is {'small' if small else 'large'}"
+                name,
+                "<" if small else ">",
+                1,
+                f"this parameter of the {'film' if name == thickness else 'shape'} is {'small' if small else 'large'}",
             )
         if self.order[eps] > 0 and (self.system.polarization == "p" or self.order[kappa] < 0):
             yield much(eps, "<", beta**2, "the incidence is oblique enough that η stays away from zero")
@@ -203,18 +263,11 @@ def with_result(form: Expansion, solved: sp.Expr) -> Expansion:
 
 def renamed(step: Step, names: dict[sp.Basic, sp.Basic]) -> Step:
     """A step that was checked, with other names for some of its symbols."""
-    shown = {
+    shown: dict[str, Any] = {
         part: tuple(rewritten(formula, names) for formula in getattr(step, part))
         for part in ("equations", "substitution", "inline")
     }
     return replace(step, **shown, residuals_of=None)
-
-
-def rewritten(formula: sp.Basic, names: dict[sp.Basic, sp.Basic]) -> sp.Basic:
-    """As `xreplace`, but a relation or a modulus stays as it is written."""
-    if isinstance(formula, sp.Rel | sp.Abs | sp.re | sp.im):
-        return formula.func(*(rewritten(part, names) for part in formula.args), evaluate=False)
-    return formula.xreplace(names)
 
 
 def much(left: sp.Expr, sign: str, right: sp.Expr | int, phrase: str) -> Condition:

@@ -1,5 +1,6 @@
 """The value and the derivatives of a shape at the surface."""
 
+import math
 from collections.abc import Iterator
 from fractions import Fraction
 from itertools import count
@@ -9,9 +10,9 @@ import sympy as sp
 from symoptics._limits.algebra.lambda_series import Irregular, Series, expand_fully
 from symoptics._limits.algebra.laurent import ONE, Polynomial
 from symoptics._limits.algebra.simplify import MAX_FACTORED, factored
-from symoptics._model.profiles.profile import Profile
+from symoptics._model.profiles.profile import Profile, surface_piece
 from symoptics._model.profiles.rational import RationalShape, y
-from symoptics._model.symbols import u, x
+from symoptics._model.symbols import shape_symbol, u, x
 
 
 def is_normalised(profile: Profile) -> bool:
@@ -22,7 +23,14 @@ def is_normalised(profile: Profile) -> bool:
 
 def derivatives(profile: Profile) -> Iterator[sp.Expr]:
     """s(0), s′(0), s″(0), ...; it raises `Irregular` at the first that does not exist."""
-    return _taylor_derivatives(profile.shape) if profile.rational is None else _rational_derivatives(profile.rational)
+    if profile.is_general:
+        return (sp.Subs(shape_symbol.diff(x, n), x, 0) if n else profile.surface_value for n in count())
+    if profile.rational is not None:
+        return _rational_derivatives(profile.rational)
+    if profile.table is not None:
+        terms = (sp.Rational(c.real) + sp.I * sp.Rational(c.imag) for c in profile.table.coefficients[0])
+        return _taylor_derivatives(sp.Add(*(c * x**n for n, c in enumerate(terms))))
+    return _taylor_derivatives(surface_piece(profile.shape))
 
 
 def _rational_derivatives(shape: RationalShape) -> Iterator[sp.Expr]:
@@ -36,7 +44,11 @@ def _rational_derivatives(shape: RationalShape) -> Iterator[sp.Expr]:
 
 
 def _taylor_derivatives(shape: sp.Expr) -> Iterator[sp.Expr]:
-    shape, series = shape.xreplace({u: sp.exp(-x)}), Series(limit=Fraction(0))
+    if shape.is_Piecewise:
+        raise Irregular(
+            "a shape whose piece at the surface depends on its parameters; declaring them positive may help"
+        )
+    shape, series = shape.xreplace({u: sp.exp(-x)}), Series(limit=Fraction(0) if shape else math.inf)
     for n in count():
         if series.limit <= n:
             series = expand_fully(shape, {x: Series.term(ONE, Fraction(1))}, Fraction(n + 2))

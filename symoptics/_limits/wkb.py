@@ -1,5 +1,11 @@
-"""Where the wave is short against the profile, the Riccati equation is solved algebraically, order by order."""
+"""The WKB series. Where the wave is short against the profile, the Riccati equation is algebraic at each order:
 
+    Φ = Σ Φₙ/(iκ)ⁿ,    Φ₀ = √(ε − β²)/A,    2AΦ₀Φₙ = −Φₙ₋₁′ − A Σ ΦᵢΦₙ₋ᵢ
+
+(Bender and Orszag, Advanced Mathematical Methods for Scientists and Engineers, Sec. 10.1).
+"""
+
+from collections.abc import Iterator
 from fractions import Fraction
 from functools import cache
 
@@ -11,6 +17,7 @@ from symoptics._limits.expansion import Condition, Expansion
 from symoptics._limits.riccati import K, NoExpansion, Scaled, much, written
 from symoptics._limits.surface_derivatives import derivatives
 from symoptics._model.branches.root_near import RootNear
+from symoptics._model.generic_point import generic_residual
 from symoptics._model.maxwell import local_eps, permittivity, system
 from symoptics._model.steps import Step, equation
 from symoptics._model.symbols import beta, deps, eps, eta, kappa, x
@@ -39,12 +46,11 @@ def _correction(polarization: str, n: int) -> Polynomial:
     return (_correction(polarization, n - 1).derivative(_slope) + A * products) * Polynomial.of(-1 / (2 * _ROOT))
 
 
-class LocalExpansion:
+class WKBSeries:
     def __init__(self, scaled: Scaled) -> None:
         self._scaled, self._polarization = scaled, scaled.system.polarization
         self._source = derivatives(scaled.profile)
         self._derivatives: list[sp.Expr] = []
-        self._used = 0
         change = self._change(0, scaled.unit)
         self._excited, self._unexcited = change.lead, 2 * scaled.order[eta]
         first = change.parts[change.lead].expression() if change.parts else sp.S.Zero
@@ -68,7 +74,7 @@ class LocalExpansion:
             leading = self._index / A.subs(eps + self._first, self._surface_eps or A) - scaled.system.Y2
             if sp.expand(next(iter(parts.values())) - leading) == 0:
                 stable = (self._first / (self._index + eta) - (A - A_deep) * scaled.system.Y2) / A
-        return scaled.expansion(parts, terms, self._conditions(), [self._step(terms)], stable_first=stable, local=True)
+        return scaled.expansion(parts, terms, self._conditions(), [self._step(terms)], stable_first=stable)
 
     def _written(self, part: Polynomial) -> sp.Expr:
         """Where the root is that of the excitation alone, it stands for deps."""
@@ -82,7 +88,7 @@ class LocalExpansion:
         scaled = self._scaled
         while len(self._derivatives) <= n:
             value = next(self._source)
-            plain = value.is_Atom or value.has(*scaled.shape_values)
+            plain = value.is_Atom or scaled.profile.is_general or value.has(*scaled.shape_values)
             self._derivatives.append(value if plain else scaled.names.define(f"s_{len(self._derivatives)}", value))
         return scaled.values[deps] * scaled.in_shape_parameters(self._derivatives[n], span)
 
@@ -108,7 +114,6 @@ class LocalExpansion:
         while n * self._gain(n) < span:
             n += 1
             self._require_gentle(n)
-        self._used = n - 1
 
         @cache
         def power(atom: sp.Expr, count: int) -> Series:
@@ -188,25 +193,23 @@ class LocalExpansion:
         root, shown = names.function("n"), range(min(terms, 3) + 1)
         corrections = [names.function(f"Phi_{n}") for n in shown]
         values = {_ROOT: root, local_eps: permittivity} | {_SLOPES[n]: permittivity.diff(x, n) for n in shown}
-        A, B = Polynomial.of(scaled.system.A), Polynomial.of(scaled.system.B.subs(local_eps, _ROOT**2 + beta**2))
-        residuals = [
-            sp.cancel(
-                (B - A * _correction(self._polarization, 0) ** 2).expression().subs(local_eps, _ROOT**2 + beta**2)
-            )
-        ]
-        for n in range(1, min(self._used, terms) + 1):
-            parts = [_correction(self._polarization, k) for k in range(n + 1)]
-            square = Polynomial.sum(a * b for a, b in zip(parts, reversed(parts), strict=True))
-            residuals.append((parts[-2].derivative(_slope) + A * square).expression())
+        A, B = (entry.subs(local_eps, permittivity) for entry in (scaled.system.A, scaled.system.B))
+
+        def residuals(*lines: sp.Eq) -> Iterator[sp.Expr]:
+            parts = [line.rhs.xreplace({root: sp.sqrt(permittivity - beta**2)}) for line in lines]
+            for n in shown:
+                square = sp.Add(*(a * b for a, b in zip(parts[: n + 1], parts[n::-1], strict=True)))
+                yield generic_residual(A * square + (parts[n - 1].diff(x) if n else -B))
+
         series = sp.Add(*(correction / (sp.I * kappa) ** n for n, correction in enumerate(corrections)))
         return Step(
-            "Local solution",
+            "WKB series",
             "The derivative in the Riccati equation is small, so the equation is algebraic at each order of the "
             "series that starts as {0}, with {1}. Only the surface enters the result: {2} is the k-th derivative of "
             "the shape there. The series is asymptotic, and leaves out the exponentially small wave that returns "
             "from depth.",
             tuple(equation(corrections[n], written(_correction(self._polarization, n), values)) for n in shown),
             inline=(series, equation(root**2, permittivity - beta**2), names.symbol("s_k")),
-            check="each order of the series put back into the Riccati equation",
-            residuals=tuple(residuals),
+            check="each order of the series put back into the Riccati equation, at a generic point",
+            residuals_of=residuals,
         )

@@ -64,10 +64,8 @@ def unfolded(expression: sp.Basic, definitions: Mapping[sp.Expr, sp.Expr]) -> sp
     values: dict[sp.Expr, sp.Expr] = {}
 
     def written_out(folded: sp.Basic) -> sp.Basic:
-        if isinstance(folded, sp.Rel | sp.Abs | sp.im | sp.re):
-            return folded.func(*map(written_out, folded.args), evaluate=False)
         calls = [call for call in folded.atoms(AppliedUndef) if call.func(x) in values]
-        return folded.xreplace(values | {call: values[call.func(x)].xreplace({x: call.args[0]}) for call in calls})
+        return rewritten(folded, values | {call: values[call.func(x)].xreplace({x: call.args[0]}) for call in calls})
 
     for name, value in needed(definitions, expression).items():
         values[name] = written_out(value)
@@ -96,3 +94,15 @@ def tidy(expression: sp.Expr) -> sp.Expr:
 def residual(expression: sp.Expr) -> sp.Expr:
     """The expanded numerator of a rational expression: zero if and only if the expression is."""
     return sp.expand(sp.numer(sp.together(expression)))
+
+
+def rewritten(formula: sp.Basic, rule: Mapping[sp.Basic, sp.Basic]) -> sp.Basic:
+    """As `xreplace`, but a relation is not decided, and a modulus does not split every symbol into two parts."""
+    if formula in rule or not formula.has(sp.Rel, sp.Abs, sp.re, sp.im) or formula.is_Piecewise:
+        return formula.xreplace(rule)
+    parts = (rewritten(part, rule) for part in formula.args)
+    return (
+        formula.func(*parts, evaluate=False)
+        if isinstance(formula, sp.Rel | sp.Abs | sp.re | sp.im)
+        else formula.func(*parts)
+    )

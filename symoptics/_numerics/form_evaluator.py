@@ -1,220 +1,255 @@
-"""A limiting form on NumPy arrays.
+"""A limiting form on NumPy arrays. Each quantity is computed at the shape of the inputs on which it depends.
 
-Each depth integral comes from its closed form where SciPy has the functions and nothing cancels, and otherwise from
+A depth integral comes from its closed form where SciPy has the functions and nothing cancels, and otherwise from
 quadrature. A point that is still doubtful after that is done again in mpmath.
 """
 
 import math
 from collections import Counter
-from collections.abc import Mapping
-from contextlib import suppress
+from collections.abc import Iterator, Mapping
+from functools import cache, cached_property
 from typing import Any
 
-import mpmath as mp
 import numpy as np
 import sympy as sp
 
 from symoptics._base.errors import ComputationError
 from symoptics._base.warning import lost_points, warn
-from symoptics._limits import evaluate_mpmath
-from symoptics._limits.expansion import DEPARTURE, STRONG_GAIN, Expansion
-from symoptics._limits.parameter_checks import faults
-from symoptics._limits.rounding_bounds import ROUNDING, Number, in_floating_point, number
+from symoptics._exact.direct_integration.shape_samples import require_profile
+from symoptics._limits import form_values
+from symoptics._limits.expansion import DEPARTURE, Expansion
 from symoptics._model.branches.lossy import Lossy
-from symoptics._model.branches.numeric_root import wave_root
-from symoptics._model.coefficients import FIELDS, Coefficients
-from symoptics._model.inputs import as_array, broadcast_shape, complete, require_legal
-from symoptics._model.symbols import beta, eps, eta, eta1, kappa, n1
-from symoptics._numerics.formulas.legendre_panels import Array
-from symoptics._numerics.formulas.quadrature import FULL, ROUGH, Value, integrate
+from symoptics._model.coefficients import FIELDS, Coefficients, against_unpumped, snapshot
+from symoptics._model.inputs import FILM, as_array, broadcast_shape, complete, illegal, require_legal
+from symoptics._model.symbols import beta, eps, eta, in_depth, kappa
+from symoptics._numerics.evaluator import Evaluator
+from symoptics._numerics.formulas.iterated import Link
+from symoptics._numerics.formulas.quadrature import integrate
+from symoptics._numerics.formulas.rounding_bounds import (
+    DOUBLE_DIGITS,
+    Known,
+    Number,
+    from_quadrature,
+    in_floating_point,
+    model_numbers,
+    number,
+    point_by_point,
+    unbounded,
+)
 
-_CHUNK = 32768
-_ACCURACY = 1e-11
-"""Rounding past this sends a point to mpmath."""
+_CHUNK = 2**15  # points; their temporary arrays stay in the processor's cache
+_ACCURACY = 1e-11  # rounding past this sends a point to mpmath
+_CANCELLED = 2e-13  # a closed form that has lost more gives way to quadrature
 _USELESS = 1e-6
-_DIVERGENT = 0.03
-_CANCELLED = {FULL: 2e-13, ROUGH: 1e-3}
+_FAINT = 1e-100  # a change of permittivity for which the first Born term is exact
+_NO_PROFILE = "the shape has a pole inside the medium, or does not decay"
 _SINGULAR = "this limiting form is singular, or one of its depth integrals diverges"
 
 
-def evaluate(expansion: Expansion, given: Mapping[str, Any]) -> Coefficients:
-    """A point of an array that cannot be computed is NaN, with one warning; a bad scalar raises an error."""
-    result, reasons = quietly(expansion, given)
-    shape, size, notes = np.shape(result.Sigma), np.size(result.Sigma), []
-    if reasons and not shape:
-        raise ComputationError(next(iter(reasons)))
-    if reasons:
-        notes.append(lost_points(reasons, int(np.argmax(np.isnan(result.Sigma))), shape))
-    if "t_far" in expansion.results and (lost := np.sum(np.isfinite(result.Sigma) & ~np.isfinite(result.t_far))):
-        where = f" at {lost} of {size} points" if shape else ""
-        notes.append(f"t_far is too large for a double, or diverges{where}; the other results stand")
-    if notes:
-        warn("; ".join(notes))
-    return result
+class FormEvaluator:
+    """`exact` evaluates the same profile and polarization, and `exact_s` the same profile for s."""
 
+    def __init__(self, expansion: Expansion, exact: Evaluator, exact_s: Evaluator) -> None:
+        self._form, self._exact, self._exact_s = expansion, exact, exact_s
+        self._departure = sp.Add(*expansion.stable_terms, evaluate=False)
+        self._chain = expansion.chain(self._departure, *expansion.from_departure.values())
+        self._links = {link.surface: link for link in expansion.iterated.links} if expansion.iterated else {}
 
-def quietly(expansion: Expansion, given: Mapping[str, Any]) -> tuple[Coefficients, dict[str, int]]:
-    """The coefficients, and how many points are NaN for each reason."""
-    names = expansion.profile.parameter_names
-    arrays = {name: as_array(name, value) for name, value in complete(given, expansion.profile).items()}
-    shape, scalars = broadcast_shape(arrays), {name: array.item() for name, array in arrays.items() if not array.ndim}
-    require_legal(scalars)
-    if fixed_shape := all(name in scalars for name in names):
-        evaluate_mpmath.require_profile(expansion, scalars)
-    size, reasons = math.prod(shape), Counter[str]()
-    fields = {name: np.empty(size, complex) for name in FIELDS} | {"error": np.empty(size)}
-    views: dict[sp.Symbol, Any] = {
-        sp.Symbol(k): a.reshape(1) if a.size == 1 else np.broadcast_to(a, shape).flat for k, a in arrays.items()
-    }
-    with np.errstate(all="ignore"):
-        for start in range(0, size, _CHUNK):
-            part = slice(start, start + _CHUNK)
-            inputs = {name: (view if len(view) == 1 else view[part]).astype(complex) for name, view in views.items()}
-            refused = _illegal(inputs) | ({} if fixed_shape else faults(expansion.profile, inputs))
-            reasons += _chunk(expansion, inputs, refused, {name: array[part] for name, array in fields.items()})
-    return Coefficients(**{name: array.reshape(shape)[()] for name, array in fields.items()}), reasons
-
-
-def truncation(expansion: Expansion, point: Mapping[str, Any], Sigma: Any) -> float:
-    """The relative size of the omitted orders at one point."""
-    with np.errstate(all="ignore"):
-        known = _known(expansion, {sp.Symbol(name): np.array([complex(value)]) for name, value in point.items()})
-        return float(_omitted(expansion, known, np.array([complex(Sigma)]))[0])
-
-
-def _chunk(
-    expansion: Expansion, inputs: dict[sp.Symbol, Array], refused: Mapping[str, Any], out: dict[str, Array]
-) -> Counter[str]:
-    bad, reasons = np.zeros(len(out["Sigma"]), bool), Counter[str]()
-
-    def refuse(found: Mapping[str, Any]) -> None:
-        for reason, where in found.items():
-            if count := int((where & ~bad).sum()):
-                reasons[reason] = count
-                bad[:] |= where
-
-    refuse(refused)
-    if not bad.any():
-        refuse({_SINGULAR: ~_fill(expansion, inputs, out)})
-    elif not bad.all():
-        good, singular = ~bad, np.zeros_like(bad)
-        found = {name: array[good] for name, array in out.items()}
-        singular[good] = ~_fill(expansion, _taken(inputs, good), found)
-        for name, array in out.items():
-            array[good] = found[name]
-        refuse({_SINGULAR: singular})
-    for name, array in out.items():
-        array[bad] = np.nan if name == "error" else complex(np.nan, np.nan)
-    return reasons
-
-
-def _illegal(inputs: Mapping[sp.Symbol, Array]) -> dict[str, Array]:
-    size, index, along = inputs[kappa], inputs[n1], inputs[beta]
-    return {
-        **{f"{name} is not finite": ~np.isfinite(array) for name, array in inputs.items()},
-        "kappa must be real and positive": (size.imag != 0) | (size.real <= 0),
-        "n1 must be real and positive": (index.imag != 0) | (index.real <= 0),
-        "beta must be real, with |beta| < n1": (along.imag != 0) | (np.abs(along) >= index.real),
-    }
-
-
-def _taken(arrays: Mapping[sp.Symbol, Array], where: Array) -> dict[sp.Symbol, Array]:
-    return {name: array if array.size == 1 else array[where] for name, array in arrays.items()}
-
-
-def _known(expansion: Expansion, inputs: Mapping[sp.Symbol, Array]) -> dict[sp.Expr, Number]:
-    medium = inputs[eps]
-    known = {name: Number(array) for name, array in inputs.items()}
-    known[eta] = Number(wave_root(medium - inputs[beta] ** 2), ROUNDING)
-    known[eta1] = Number(np.sqrt((inputs[n1] - inputs[beta]) * (inputs[n1] + inputs[beta])), ROUNDING)
-    if expansion.polarization == "p" and expansion.iterated is not None:  # a zero of ε is the limit of small loss
-        known[eps] = Number(Lossy._imp_(medium))
-    return known
-
-
-def _fill(expansion: Expansion, inputs: dict[sp.Symbol, Array], out: dict[str, Array]) -> Array:
-    """Write the fields, and say which points are good."""
-    known, size = _known(expansion, inputs), len(out["Sigma"])
-    departure = sp.Add(*expansion.stable_terms, evaluate=False)
-    _define(expansion, (departure, *expansion.from_departure.values()), known, FULL)
-    known[DEPARTURE] = number(departure, known)
-    out["t_far"][:] = complex(np.nan, np.nan)
-    rounding = np.zeros(size) + known[DEPARTURE].error
-    doubtful = ~(rounding <= _ACCURACY)
-    for name, formula in expansion.from_departure.items():
-        out[name][:] = number(formula, known).value
-        doubtful |= ~np.isfinite(out[name])
-    closed = not any(formula.has(sp.Integral) for formula in expansion.chain(departure).values())
-    for place in np.flatnonzero(doubtful) if closed else ():
-        point = {name.name: mp.mpmathify(array[place % len(array)]) for name, array in inputs.items()}
-        with suppress(ComputationError):
-            exact = evaluate_mpmath.coefficients(expansion, {k: v if v.imag else v.real for k, v in point.items()}, 15)
-            rounding[place] = ROUNDING
-            for name in FIELDS:
-                out[name][place] = complex(exact[name])
-    out["error"][:] = rounding + _omitted(expansion, known, out["Sigma"])
-    return (rounding <= _USELESS) & np.isfinite(out["Sigma"] + out["r"] + out["t"])
-
-
-def _omitted(expansion: Expansion, known: dict[sp.Expr, Number], Sigma: Array) -> Array:
-    if not expansion.omitted:
-        return np.full(Sigma.shape, np.inf)
-    _define(expansion, expansion.omitted, known, ROUGH)
-    size = sum(np.abs(number(term, known).value) for term in expansion.omitted)
-    ratio = np.where(size == 0, 0, size / np.abs(number(expansion.denominator, known).value * Sigma))
-    return np.where(np.isnan(ratio) | (expansion.local and _amplifies(expansion, known)), np.inf, ratio)
-
-
-def _amplifies(expansion: Expansion, known: dict[sp.Expr, Number]) -> Array:
-    """Strong gain at depth, or at a surface that is not opaque."""
-    deep, surface = (number(medium - beta**2, known).value for medium in (eps, expansion.surface_eps))
-    return (-deep.imag > STRONG_GAIN * np.abs(deep)) | (
-        (surface.real > 0) & (-surface.imag > STRONG_GAIN * np.sqrt(np.abs(deep * surface)))
-    )
-
-
-def _is_blurred(integral: Value) -> bool:
-    """Whether the bound on its error, which compounds with nesting, makes an integral that converges look divergent."""
-    bound = _DIVERGENT * integral.scale
-    return bool(np.any((integral.error > bound) & (integral.remote < 1e-2 * bound)))
-
-
-def _define(expansion: Expansion, formulas: tuple[sp.Expr, ...], known: dict[sp.Expr, Number], digits: int) -> None:
-    """Add to `known` the named quantities of these formulas."""
-    iterated, chain = expansion.iterated, expansion.chain(*formulas)
-    integrals = {link.surface for link in iterated.links} if iterated else set()
-    # Only a name that is defined from an integral has to wait for the quadrature.
-    waiting = {name for name in chain if name in integrals}
-    for name, formula in chain.items():
-        if name not in integrals and formula.free_symbols & waiting:
-            waiting.add(name)
-        elif name not in known:
-            known[name] = number(formula, known) if in_floating_point(formula) else Number(np.nan, np.inf)
-    needs = {
-        name: ~np.atleast_1d((known[name].error <= _CANCELLED[digits]) & np.isfinite(known[name].value))
-        for name in chain
-        if name in integrals
-    }
-    needs = {name: where for name, where in needs.items() if where.any()}
-    if needs and iterated is not None:
-        part = iterated.part(needs)
-        inputs = {name: np.atleast_1d(known[name].value) for name in part.inputs}
-        where = np.any(
-            np.broadcast_arrays(*needs.values(), *(np.zeros(a.shape, bool) for a in inputs.values())), axis=0
+    def __call__(self, given: Mapping[str, Any]) -> Coefficients:
+        """A point of an array that cannot be computed is NaN, with one warning; a bad scalar raises an error."""
+        found, reasons = self.quietly(given)
+        shape, notes = np.shape(found["Sigma"]), []
+        if reasons and not shape:
+            raise ComputationError(next(iter(reasons)))
+        if reasons:
+            notes.append(lost_points(reasons, int(np.argmax(np.isnan(found["Sigma"]))), shape))
+        if "t_far" in self._form.from_departure and (
+            lost := np.sum(~np.isfinite(found["t_far"])) - sum(reasons.values())
+        ):
+            where = f" at {lost} of {math.prod(shape)} points" if shape else ""
+            notes.append(f"t_far is too large for a double, or diverges{where}; the other results stand")
+        if notes:
+            warn("; ".join(notes))
+        inputs = snapshot(given)
+        return Coefficients(
+            **found,
+            error=lambda c: distance(c, self._exact.quietly(inputs), "t_far" in self._form.from_departure),
+            dt_over_t=against_unpumped(self._exact.quietly, given),
         )
-        found = integrate(part, _taken(inputs, where), digits)
-        if digits == ROUGH and any(map(_is_blurred, found.values())):
-            found = integrate(part, _taken(inputs, where), 2 * ROUGH)
-        for name in needs:
-            value, error = (
-                np.array(np.broadcast_to(field, where.shape)) for field in (known[name].value + 0j, known[name].error)
-            )
-            relative = found[name].error / np.fmax(np.abs(found[name].value), 1e-300)
-            converges = found[name].error <= _DIVERGENT * found[name].scale
-            keep = (error[where] <= relative) & np.isfinite(value[where])
-            value[where] = np.where(keep, value[where], np.where(converges, found[name].value, np.nan))
-            error[where] = np.where(keep, error[where], relative)
-            known[name] = Number(value, error)
-    for name, formula in chain.items():
-        if name in waiting - integrals:
-            known[name] = number(formula, known)
+
+    def quietly(self, given: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, int]]:
+        """The coefficients by name, and how many points are NaN for each reason."""
+        profile = self._form.profile
+        arrays = {name: as_array(name, value) for name, value in complete(given, profile).items()}
+        shape, scalars = broadcast_shape(arrays), {name: a.item() for name, a in arrays.items() if not a.ndim}
+        require_legal(scalars, profile)
+        found, reasons = {name: np.empty(shape, complex) for name in FIELDS}, Counter[str]()
+        with np.errstate(all="ignore"):
+            faults = dict(self._faults(arrays, scalars))
+            bad = np.zeros((), bool)
+            for reason, where in faults.items():
+                reasons[reason], bad = int(np.broadcast_to(where & ~bad, shape).sum()), bad | where
+            if bad.any():  # the others are taken out, so that a bad point costs no search for a value
+                good = np.broadcast_to(~bad, shape)
+                rest, more = self.quietly(
+                    {k: np.broadcast_to(a, shape)[good] if a.ndim else a for k, a in arrays.items()}
+                )
+                for name, array in found.items():
+                    array[...], array[good] = complex(np.nan, np.nan), rest[name]
+                reasons += more
+            elif math.prod(shape):
+                reasons[_SINGULAR] = self._fill(arrays, found)
+        return {name: array[()] for name, array in found.items()}, +reasons
+
+    def _faults(self, arrays: dict[str, Any], scalars: dict[str, Any]) -> Iterator[tuple[str, Any]]:
+        profile = self._form.profile
+        faults = [(f"{name} is not finite", ~np.isfinite(array)) for name, array in arrays.items() if array.ndim]
+        faults += [(rule, broken) for _, rule, broken in illegal(arrays, profile)]
+        of_shape = {name: arrays[name] for name in (*profile.parameter_names, *FILM[:1] * profile.film)}
+        if of_shape.keys() <= scalars.keys():
+            require_profile(profile, scalars)
+        elif profile.parameters:  # the exact kernel tests a shape as it prepares it
+            medium = {"kappa": 0.01, "eps": 2 + 1j, "deps": 1e-6} | ({"eps_sub": 1.0} if profile.film else {})
+            faults.append((_NO_PROFILE, np.isnan(self._exact_s.quietly(medium | of_shape).error)))
+        return ((reason, where) for reason, where in faults if np.any(where))
+
+    def _fill(self, arrays: dict[str, Any], found: dict[str, Any]) -> int:
+        """Writes the coefficients, and gives the number of points that have none."""
+        known, shape = model_numbers(arrays), found["Sigma"].shape
+        if self._form.polarization == "p" and self._links:  # a zero of ε is the limit of small loss
+            known[eps] = Number(Lossy._imp_(known[eps].value))
+        rest = self._define_integrals(known)
+        doubt: Any = np.zeros(())
+        if self._may_cancel:
+            for name, formula in {**rest, DEPARTURE: self._departure}.items():
+                known[name] = number(formula, known)
+            doubt, rest = doubt + known[DEPARTURE].error, {}
+        else:
+            rest[DEPARTURE] = self._departure
+            doubt = sum((known[name].error for name in self._links if name in self._form.chain(self._departure)), doubt)
+        for part in _slices(shape):
+            values = {name: _cut(value, part, shape) for name, (value, _) in known.items()}
+            for name, formula in rest.items():
+                values[name] = unbounded(formula, values)
+            for name, formula in ({"t_far": sp.nan} | self._form.from_departure).items():
+                found[name][part] = complex(np.nan, np.nan) if formula is sp.nan else unbounded(formula, values)
+        lost = ~(np.isfinite(found["r"]) & np.isfinite(found["t"]) & (doubt <= _USELESS))
+        doubtful = lost | ~(doubt <= _ACCURACY) | ("t_far" in self._form.from_departure and np.isnan(found["t_far"]))
+        if doubtful.any() and not any(formula.has(sp.Integral) for formula in self._chain.values()):
+            precise = cache(lambda *point: form_values.coefficients(self._form, dict(point), DOUBLE_DIGITS))
+            for name, array in found.items():
+                again = point_by_point(lambda point, name=name: precise(*point.items())[name], arrays, doubtful)  # type: ignore[misc]
+                array[doubtful] = again[doubtful]
+            lost = np.isnan(found["Sigma"])
+        for array in found.values() if lost.any() else ():
+            array[lost] = complex(np.nan, np.nan)
+        return int(lost.sum())
+
+    @cached_property
+    def _may_cancel(self) -> bool:
+        """Whether anything but a depth integral can lose digits: sums of powers and roots of the inputs do not."""
+        rest = sp.Tuple(self._departure, *(formula for name, formula in self._chain.items() if name not in self._links))
+        special = rest.atoms(sp.Function) - {
+            call for call in rest.atoms(sp.Function) if hasattr(call, "_imp_") and in_floating_point(call)
+        }
+        return bool(special) or self._form.profile.film or rest.has(sp.Integral)
+
+    def _define_integrals(self, known: Known) -> dict[sp.Symbol, sp.Expr]:
+        """Adds the depth integrals and all that they rest on to `known`, and gives the other named quantities."""
+        integrals = [name for name in self._chain if name in self._links]
+        first = self._form.chain(*integrals)
+        for name, formula in first.items():
+            quick = name not in self._links or in_floating_point(formula)
+            known[name] = number(formula, known) if quick else Number(np.complex128(np.nan), np.inf)
+        for name in integrals:
+            if not np.all(known[name].error <= _CANCELLED):
+                known[name] = _better(known[name], self._from_kernel(self._links[name], known))
+        for names in self._groups(name for name in integrals if not np.all(known[name].error <= _CANCELLED)):
+            self._from_quadrature(names, known)
+        return {
+            name: self._form.unfold(name) if formula.has(sp.Integral) else formula
+            for name, formula in self._chain.items()
+            if name not in first
+        }
+
+    def _groups(self, names: Iterator[sp.Symbol]) -> list[list[sp.Symbol]]:
+        """Those that depend on the same inputs are integrated together."""
+        groups: dict[tuple[sp.Symbol, ...], list[sp.Symbol]] = {}
+        for name in names:
+            assert self._form.iterated is not None
+            groups.setdefault(self._form.iterated.part([name]).inputs, []).append(name)
+        return list(groups.values())
+
+    def _from_quadrature(self, names: list[sp.Symbol], known: Known) -> None:
+        assert self._form.iterated is not None
+        part = self._form.iterated.part(names)
+        doubts = (~np.asarray(known[name].error <= _CANCELLED) for name in names)
+        inputs = [number(symbol, known).value for symbol in part.inputs]
+        arrays = np.broadcast_arrays(*inputs, *doubts)
+        where = np.any(arrays[len(inputs) :], axis=0)
+        found = integrate(part, {symbol: array[where] for symbol, array in zip(part.inputs, arrays, strict=False)})
+        for name in names:
+            value, error = np.full(where.shape, complex(np.nan)), np.full(where.shape, np.inf)
+            value[where], error[where] = from_quadrature(found[name])
+            known[name] = _better(known[name], Number(value, error))
+
+    def _from_kernel(self, link: Link, known: Known) -> Number:
+        """The shape's Laplace transform is the exact solution for a very weak pump. Its integral follows."""
+        iterated, profile = self._form.iterated, self._form.profile
+        assert iterated is not None
+        inner = next((other for other in iterated.links if other.function == link.integrand), None)
+        transform = inner if inner is not None and link.kernel == 0 else link
+        source = dict(iterated.sources).get(transform.integrand)
+        is_laplace = self._form.unfold(transform.kernel) == 2 * sp.I * kappa * eta and not profile.film
+        if not is_laplace or source is None or (profile.table is None and source != in_depth(profile.shape)):
+            return Number(np.complex128(np.nan), np.inf)
+        if transform.function not in known:
+            known[transform.function] = self._laplace(known, *(known[name].value for name in (kappa, eps, beta)))
+        if link is transform:
+            return known[transform.function]
+        area = sp.Dummy()
+        known[area] = self._laplace(known, 1.0, 0j, 0.0)
+        value, error = number((transform.function - area) / transform.kernel, known)
+        # It enters t_far alone, as a small correction to the exponent.
+        return Number(
+            value,
+            error * _CANCELLED / _ACCURACY / 100 if link.surface not in self._form.chain(self._departure) else error,
+        )
+
+    def _laplace(self, known: Known, size: Any, medium: Any, along: Any) -> Number:
+        inputs = {name: known[sp.Symbol(name)].value for name in self._form.profile.parameter_names}
+        index = 1 + np.abs(along)
+        inputs |= {"kappa": np.real(size), "eps": medium, "deps": _FAINT, "n1": index, "beta": np.real(along)}
+        exact = self._exact_s.quietly(inputs)
+        scale = (np.sqrt(index**2 - np.real(along) ** 2) + exact.Phi) * (1j / (_FAINT * np.real(size)))
+        return Number(exact.Sigma * scale, np.where(np.isnan(exact.error), np.inf, exact.error))
+
+
+def distance(form: Any, exact: Any, with_t_far: bool) -> Any:
+    """The larger of the relative errors of Sigma and t_far. It is NaN where the exact solution has no value."""
+    with np.errstate(all="ignore"):
+        errors = []
+        for name in ("Sigma", "t_far")[: 1 + with_t_far]:
+            near, true = getattr(form, name), getattr(exact, name)
+            error = np.where(near == true, 0.0, np.abs(near - true) / np.abs(true))
+            errors.append(np.where(np.isnan(error), np.inf, error))
+        return np.where(np.isnan(exact.Sigma) | np.isnan(form.Sigma), np.nan, np.max(errors, axis=0))[()]
+
+
+def _better(first: Number, second: Number) -> Number:
+    keep = (first.error <= second.error) & np.isfinite(first.value)
+    if not np.any(keep):
+        return second
+    return Number(np.where(keep, first.value, second.value), np.where(keep, first.error, second.error))
+
+
+def _slices(shape: tuple[int, ...]) -> list[Any]:
+    """Along the first axis."""
+    if not shape:
+        return [...]
+    rows = max(1, _CHUNK * shape[0] // math.prod(shape))
+    return [slice(start, start + rows) for start in range(0, shape[0], rows)]
+
+
+def _cut(value: Any, part: Any, shape: tuple[int, ...]) -> Any:
+    return value[part] if np.ndim(value) == len(shape) > 0 and len(value) > 1 else value

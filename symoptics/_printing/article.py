@@ -7,12 +7,13 @@ from string import Formatter
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
+from symoptics._model.definitions import rewritten
 from symoptics._model.steps import Step, equation
 from symoptics._model.symbols import f_sat, f_tpa
 from symoptics._printing.formula.functions import letters
 from symoptics._printing.formula.glyphs import Glyph, spelled_out
 from symoptics._printing.formula.term_order import Much
-from symoptics._printing.lab_notation import replaced, substitution
+from symoptics._printing.lab_notation import substitution
 
 
 @dataclass(frozen=True)
@@ -78,19 +79,19 @@ class Article:
     def in_notation(self, notation: str, normalised: bool) -> "Article":
         rule = substitution(notation, self.parameters, normalised)
 
-        def rewritten(part: sp.Basic) -> sp.Basic:
+        def converted(part: sp.Basic) -> sp.Basic:
             if isinstance(part, Much):
-                return Much(rewritten(part.args[0]))
+                return Much(converted(part.args[0]))
             if _connects(part, rule):
                 return part
-            return replaced(_with_ratios_inverted(part), rule)
+            return rewritten(_with_ratios_inverted(part), rule)
 
         def reworded(paragraph: Paragraph) -> Paragraph:
-            return replace(paragraph, inline=tuple(p if isinstance(p, str) else rewritten(p) for p in paragraph.inline))
+            return replace(paragraph, inline=tuple(p if isinstance(p, str) else converted(p) for p in paragraph.inline))
 
         def convert(block: Block) -> Block:
             if isinstance(block, Display):
-                return replace(block, formulas=tuple(map(rewritten, block.formulas)))
+                return replace(block, formulas=tuple(map(converted, block.formulas)))
             if isinstance(block, Items):
                 return Items(tuple(map(reworded, block.items)))
             return reworded(block) if isinstance(block, Paragraph) else block
@@ -111,7 +112,7 @@ def _with_ratios_inverted(part: sp.Basic) -> sp.Basic:
             if 1 + ratio in product.args and 1 / ratio in product.args:
                 rest = (factor for factor in product.args if factor not in (1 + ratio, 1 / ratio))
                 changes[product] = sp.Mul(1 + 1 / ratio, *rest)
-    return replaced(part, changes)
+    return rewritten(part, changes)
 
 
 def step_blocks(steps: Iterable[Step], named: Collection[sp.Basic] = ()) -> list[Block]:

@@ -63,7 +63,7 @@ def exact_record(solution: Solution, report: Report, quantity: str | None, notat
 
 def limiting_record(form: Expansion, report: Report, quantity: str | None, notation: str) -> dict[str, Any]:
     writer = _Writer(report, notation)
-    results = dict(form.results) if quantity is None else {quantity: report.equation(quantity).rhs}
+    results = dict(form.results) if quantity is None else {quantity: report.equation(quantity, notation).rhs}
     terms = [term / form.denominator for term in form.terms]
     return {
         **_model(form.profile, form.polarization),

@@ -1,11 +1,12 @@
 """The paper's laboratory notation, as a substitution that applies to any expression."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from typing import TypeVar
 
 import sympy as sp
 
 from symoptics._base.errors import unknown
+from symoptics._model.definitions import rewritten
 from symoptics._model.steps import equation
 from symoptics._model.symbols import beta, deps, eps, eta1, f_sat, f_tpa, fresh, kappa, n1
 
@@ -52,7 +53,7 @@ def substitution(notation: str, parameters: Iterable[sp.Symbol], normalised: boo
 
 def rewrite(expression: Expression, notation: str, parameters: Iterable[sp.Symbol], normalised: bool) -> Expression:
     """The expression, equation or inequality in that notation."""
-    return replaced(expression, substitution(notation, parameters, normalised))
+    return rewritten(expression, substitution(notation, parameters, normalised))
 
 
 def legend(
@@ -63,10 +64,3 @@ def legend(
     return tuple(
         equation(*pair) for pair in substitution(notation, parameters, normalised).items() if pair[0] in present
     )
-
-
-def replaced(expression: Expression, rule: Mapping[sp.Expr, sp.Expr]) -> Expression:
-    """Like `xreplace`, but a relation is not decided, and a modulus does not split every symbol into two parts."""
-    if isinstance(expression, sp.Rel | sp.Abs | sp.re | sp.im):
-        return expression.func(*(replaced(part, rule) for part in expression.args), evaluate=False)
-    return expression.xreplace(rule)

@@ -2,15 +2,20 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import groupby
 
 import sympy as sp
 
 from symoptics._limits.expansion import Expansion
-from symoptics._limits.regimes import REGIMES
+from symoptics._limits.inverse import inverse
+from symoptics._limits.regimes import NAMED
+from symoptics._limits.surface_derivatives import is_normalised
 from symoptics._model.steps import Step, equation, rules
+from symoptics._model.symbols import deps, fresh
 from symoptics._printing.article import Article, Block, Display, Heading, Items, Paragraph, checks, step_blocks
 from symoptics._printing.formula.term_order import Chain, Much, Series
+from symoptics._printing.lab_notation import photoconductivity, substitution
 from symoptics._printing.report import Report, label, title
 
 _MAX_WRITTEN = 28  # operations in a series whose closed integrals are written into it
@@ -25,12 +30,11 @@ def report(form: Expansion) -> Report:
     # Only the layout differs from what was checked: the orders stand in turn, with short integrals written in.
     laid_out = tuple(equation(names[name], value) for name, value in results.items())
     steps.append(replace(last, equations=laid_out, residuals_of=None))
-    numbers = "The method {0} of the form measures its order of convergence to the exact solution."
+    numbers = "The method {0} of the form measures its order of convergence to "
+    numbers += "the exact solution." if form.parent is None else "the first form."
     blocks = (*_derivation(form, steps), Heading("Verification"), *checks(steps), Paragraph(numbers, ("verify",)))
     heading = title(_subject(form), profile, form.polarization)
-    article = Article(
-        blocks, heading, label(profile, form.polarization, form.regime, str(len(terms))), profile.parameters
-    )
+    article = Article(blocks, heading, label(profile, form.polarization, *_labels(form)), profile.parameters)
 
     # Alone, a coefficient rests on no other.
     quantities = {
@@ -40,13 +44,34 @@ def report(form: Expansion) -> Report:
         for name, value in results.items()
     }
     quantities |= {e.lhs.name: e for e in form.definitions if e.lhs.is_Symbol and e.lhs.name not in quantities}
-    return Report(profile, article, quantities, rules(*form.named)).with_changes(form.changes_for(_series(terms)))
+    return Report(profile, article, quantities, rules(*form.named), partial(_inverse, form)).with_changes(
+        form.changes_for(_series(terms))
+    )
 
 
 def _subject(form: Expansion) -> str:
     count = len(form.terms)
-    regime = form.regime.replace("_", "-").capitalize() + " limit" if form.regime in REGIMES else "Limiting form"
-    return regime if count == 1 else f"{regime} to {count} terms"
+    regime = form.regime.replace("_", "-").capitalize() + " limit" if form.regime in NAMED else "Limiting form"
+    subject = regime if count == 1 else f"{regime} to {count} terms"
+    return subject if form.parent is None else f"{subject} of the {_subject(form.parent).lower()}"
+
+
+def _labels(form: Expansion) -> tuple[str, ...]:
+    return (*(() if form.parent is None else _labels(form.parent)), form.regime, str(len(form.terms)))
+
+
+def _inverse(form: Expansion, notation: str) -> tuple[sp.Eq, tuple[sp.Eq, ...]]:
+    """Its equation, and those that give Sigma from a measured change of amplitude."""
+    parameters, Y1, Phi = form.profile.parameters, form.system.Y1, form.unpumped_Phi
+    left, formula = deps, inverse(form)
+    if notation == "laboratory":
+        in_laboratory = substitution(notation, parameters, is_normalised(form.profile))[deps]
+        left = fresh(photoconductivity(is_normalised(form.profile)), parameters)
+        formula = sp.Add(*(term * left / in_laboratory for term in sp.Add.make_args(formula)))
+    Sigma, reflected, transmitted = (fresh(name, parameters) for name in ("Sigma", "dr_over_r", "dt_over_t"))
+    measured = [-(Y1 - Phi) * reflected / (2 * Y1 + (Y1 - Phi) * reflected)]
+    measured += [-transmitted / (1 + transmitted)] if form.surface_U == 1 else []
+    return equation(left, formula), tuple(equation(Sigma, value) for value in measured)
 
 
 def _with_closed_forms(form: Expansion) -> Sequence[sp.Expr]:

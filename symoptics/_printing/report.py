@@ -2,7 +2,7 @@
 
 import hashlib
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -35,6 +35,8 @@ class Report:
     quantities: Mapping[str, sp.Eq]
     """Each in the symbols of the model and in named quantities."""
     definitions: Mapping[sp.Expr, sp.Expr]
+    inverse: Callable[[str], tuple[sp.Eq, tuple[sp.Eq, ...]]] | None = None
+    """For a form, in a notation: the inverse, and the equations that give Sigma from a measurement."""
 
     def where(self, expression: sp.Basic) -> tuple[sp.Eq, ...]:
         """The definitions that an expression rests on."""
@@ -53,7 +55,9 @@ class Report:
         """The article, with its names reserved for every part that is taken from it."""
         return replace(self.article, reserved=(*_EVERYWHERE, *self.article.names()))
 
-    def equation(self, quantity: str) -> sp.Eq:
+    def equation(self, quantity: str, notation: str = "dimensionless") -> sp.Eq:
+        if quantity == "inverse" and self.inverse is not None:
+            return self.inverse(notation)[0]
         if not isinstance(quantity, str) or quantity not in self.quantities:
             raise unknown("quantity", quantity, self.quantities)
         return self.quantities[quantity]
@@ -75,8 +79,18 @@ class Report:
         """The whole derivation, or one quantity with all that a reader needs to compute it."""
         article, normalised = self.complete, is_normalised(self.profile)
         if quantity is not None:
-            shown = self.equation(quantity)
-            blocks = standing_alone(shown, self.where(shown.rhs), self.profile, notation == "laboratory")
+            shown = self.equation(quantity, notation)
+            measured = self.inverse(notation)[1] if quantity == "inverse" and self.inverse else ()
+            own = {line.lhs for line in measured} | {
+                fresh(name, self.profile.parameters) for name in POWER_CHANGES.values() if measured
+            }
+            rests_on = needed({k: v for k, v in self.definitions.items() if k not in own}, shown.rhs, *measured)
+            blocks = standing_alone(
+                shown,
+                (*(equation(*pair) for pair in rests_on.items()), *measured),
+                self.profile,
+                notation == "laboratory",
+            )
             article = replace(article, blocks=blocks if explained else (Display((shown,)),), title=None)
         elif notation == "laboratory" or self.profile.built_in:
             article = replace(article, blocks=(*_notation(article, normalised), *article.blocks))

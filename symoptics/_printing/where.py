@@ -6,12 +6,13 @@ import sympy as sp
 
 from symoptics._model.branches.root_near import RootNear
 from symoptics._model.branches.wave_root import WaveRoot
+from symoptics._model.definitions import rewritten
 from symoptics._model.profiles.profile import Profile
+from symoptics._model.profiles.table import TableShape
 from symoptics._model.steps import equation
 from symoptics._model.symbols import ROOTS, deps, eta1, fresh, shape_symbol, u, x
 from symoptics._printing.article import Block, Paragraph, displayed
 from symoptics._printing.formula.term_order import Sector
-from symoptics._printing.lab_notation import replaced
 
 _MAX_UNNAMED = 3  # operations under a root that is short enough to repeat where its branch is stated
 _SOURCES = {
@@ -56,7 +57,7 @@ def _with_long_roots_named(formulas: Sequence[sp.Basic], parameters: Iterable[sp
                 name = fresh(f"varrho_{len(names) + 1}", taken)
                 written.append(equation(name, root.xreplace(names)))
                 names[root] = name
-        written.append(replaced(formula, names))
+        written.append(rewritten(formula, names))
     return written
 
 
@@ -67,9 +68,9 @@ def model_definitions(everything: sp.Tuple, profile: Profile | None, laboratory:
     if laboratory:
         del values[eta1]  # it is written out as n₁ cos θ₁
     yield from (equation(*pair) for pair in values.items() if pair[0] in everything.free_symbols - defined)
-    if profile is not None and not profile.is_general and everything.has(shape_symbol.func):
-        if shape_symbol not in defined:
-            yield equation(shape_symbol, profile.shape.xreplace({u: sp.exp(-x)}))
+    has_formula = profile is not None and profile.shape != shape_symbol
+    if profile is not None and has_formula and everything.has(shape_symbol.func) and shape_symbol not in defined:
+        yield equation(shape_symbol, profile.shape.xreplace({u: sp.exp(-x)}))
 
 
 def _branches(everything: sp.Basic, definitions: Sequence[sp.Eq]) -> Iterator[Clause]:
@@ -90,7 +91,7 @@ def _branches(everything: sp.Basic, definitions: Sequence[sp.Eq]) -> Iterator[Cl
 def _remarks(shown: sp.Basic, everything: sp.Basic, profile: Profile | None, laboratory: bool) -> Iterator[Clause]:
     functions = {getattr(call, "function", type(call)).__name__ for call in everything.atoms(sp.Function)}
     yield from ((source, ()) for name, source in _SOURCES.items() if name in functions)
-    if profile is not None and profile.is_general and everything.has(shape_symbol.func):
+    if profile is not None and profile.shape == shape_symbol and everything.has(shape_symbol.func, TableShape):
         yield "{} is the shape of the profile", (shape_symbol,)
     if shown.free_symbols & {x, u}:
         yield "{} is the depth over the pump's attenuation length", (x,)

@@ -135,6 +135,10 @@ def require_profile(profile: Profile, point: Mapping[str, Any]) -> None:
 @own_mpmath(_SCREENING_DIGITS)
 def _require_profile(profile: Profile, values: tuple[tuple[str, Any], ...]) -> None:
     point = dict(values)
-    for piece in profile.pieces(point):
-        if piece.shape != 0:
-            SampledShape(piece.shape, point, piece.start, piece.end).marks(mp.mpf(10) ** -16)
+    try:
+        for piece in profile.pieces(point):
+            if piece.shape != 0:
+                SampledShape(piece.shape, point, piece.start, piece.end).marks(mp.mpf(10) ** -16)
+    except InputError as fault:
+        settings = (f"{name} = {complex(value) if value.imag else float(value.real):g}" for name, value in values)
+        raise InputError(f"with {', '.join(settings)}, {fault}") from None

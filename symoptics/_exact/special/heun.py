@@ -5,7 +5,6 @@ from typing import Any, ClassVar
 
 import mpmath as mp
 import sympy as sp
-from sympy.core.function import ArgumentIndexError
 
 from symoptics._base.errors import ComputationError
 from symoptics._exact.special.frobenius_mp import Polynomial, Singularity, continued
@@ -37,7 +36,7 @@ class _Heun(sp.Function):
 
     def fdiff(self, argindex: int = 1) -> sp.Expr:
         if argindex != len(self.args):
-            raise ArgumentIndexError(self, argindex)
+            return super().fdiff(argindex)
         return HeunDerivative(1, *self.args)
 
     def _eval_evalf(self, prec: int) -> sp.Expr | None:
@@ -53,6 +52,11 @@ class HeunG(_Heun):
     It is continued over the plane cut from 1 and from a to infinity, along the rays through those points. On a cut
     it takes the value reached by turning z counterclockwise onto it: from below on z > 1, as `hyper` does.
     At z = 1, at z = a, for a = 0 and for gamma = 0, −1, ... it is left unevaluated.
+
+    Examples
+    --------
+    >>> so.HeunG(2, 1, 1, 1, 1, 1, 0.25).evalf(8)
+    1.1428571
     """
 
     nargs = 7
@@ -82,6 +86,11 @@ class HeunC(_Heun):
 
     that is analytic at z = 0, and 1 there. It is continued over the plane cut from 1 to infinity, and takes the
     value from below on the cut. At z = 1 and for gamma = 0, −1, ... it is left unevaluated.
+
+    Examples
+    --------
+    >>> so.HeunC(1, 2, 3, 4, 5, 0.25).evalf(8)
+    0.93
     """
 
     nargs = 6
@@ -103,7 +112,14 @@ class HeunC(_Heun):
 
 
 class HeunDerivative(sp.Function):
-    """HeunDerivative(n, ...): the n-th derivative in z of HeunG or HeunC, whichever takes that many arguments."""
+    """HeunDerivative(n, ...): the n-th derivative in z of HeunG or HeunC, whichever takes that many arguments.
+
+    Examples
+    --------
+    >>> z = sympy.Symbol("z")
+    >>> so.HeunC(1, 2, 3, 4, 5, z).diff(z)
+    HeunDerivative(1, 1, 2, 3, 4, 5, z)
+    """
 
     nargs = (7, 8)
 
@@ -126,7 +142,7 @@ class HeunDerivative(sp.Function):
 
     def fdiff(self, argindex: int = 1) -> sp.Expr:
         if argindex != len(self.args):
-            raise ArgumentIndexError(self, argindex)
+            return super().fdiff(argindex)
         return HeunDerivative(self.args[0] + 1, *self.args[1:])
 
     @staticmethod

@@ -27,7 +27,7 @@ class C(Printer):
         **{"if": "if ({}) {{", "elif": "}} else if ({}) {{", "else": "} else {", "end if": "}", "end for": "}"},
         **{"and": "&&", "or": "||", "not": "!", "choice": "{} ? {} : {}", "element": "{}[{}]"},
         **{"True": "true", "False": "false", "inf": "(double)INFINITY", "nan": "(double)NAN"},
-        **{"real": "creal", "imag": "cimag", "complex": "cartesian", "float": "(double)({})"},
+        **{"real": "creal", "imag": "cimag", "complex": "cartesian", "float": "(double)({})", "int": "(int)({})"},
         **{"abs": "fabs", "abs:int": "int_abs", "max": "larger", "max:int": "int_max"},
         **{"min": "smaller", "min:int": "int_min"},
     }
@@ -45,13 +45,17 @@ class C(Printer):
             "threads may share it. It relies on IEEE arithmetic: do not compile it with -ffast-math."
         )
 
+    @property
+    def declared(self) -> str:
+        return "".join(f"double {'_Complex ' * (k >= self.reals)}{name}, " for k, name in enumerate(self.parameters))
+
     def files(self, header: str) -> dict[str, str]:
         self._helpers.add("cartesian")
         routines = self.definitions()
         constants = [self._constant(name, value) for name, value in self.program.constants.items()]
         shared = {
-            "declared": "".join(f"double _Complex {name}, " for name in self.parameters),
-            "size": self.program.constants["SHAPE_SIZE"],
+            "declared": self.declared,
+            "size": self.shape_size,
         }
         results = "status _ out->Sigma out->r out->t out->t_far _ out->error"
         listed = ", ".join(self.parameters)
@@ -61,6 +65,8 @@ class C(Printer):
             **shared,
             constants="\n".join(constants),
             routines=routines,
+            table="\n".join(["static const double table[] = {", *self.table_rows("    "), "};"]) if self.table else "",
+            start=f"j < {len(self.table)} ? cartesian(table[2 * j], table[2 * j + 1]) : 0.0" if self.table else "0.0",
             given="".join(f"{name}, " for name in self.parameters),
             parameters=f"const double complex parameters[] = {{{listed}}};" if takes_parameters else "",
             prepare=self.entry_call("prepare", "status", "parameters", "shape->values"),
@@ -69,7 +75,7 @@ class C(Printer):
         declarations = self.filled("header", **shared, header="\n".join(self.remark(header)))
         return {f"{self.name}.h": declarations, f"{self.name}.c": source}
 
-    def self_test(self, header: str, cases: Sequence[Case]) -> tuple[str, str]:
+    def self_test(self, header: str, cases: Sequence[Case], bounded: bool = True) -> tuple[str, str]:
         def listed(values: Sequence[complex]) -> str:
             return ", ".join(f"{v.real!r} + {v.imag!r} * I" if v.imag else repr(v.real) for v in values)
 
@@ -80,7 +86,12 @@ class C(Printer):
                 f'failures += check("{case.name}", status, &out, {len(case.expected)}, {case.tolerance!r},',
                 f"        (double complex[]){{{listed(case.padded)}}});",
             ]
-        text = self.filled("test", header="\n".join(self.remark(header)), cases=self.lines(lines).replace("+ -", "- "))
+        text = self.filled(
+            "test",
+            header="\n".join(self.remark(header)),
+            bounded=int(bounded),
+            cases=self.lines(lines).replace("+ -", "- "),
+        )
         return f"{self.name}_test.c", text
 
     def _constant(self, name: str, value: float) -> str:

@@ -39,6 +39,20 @@ class Fortran(Printer):
             "compile it with -ffast-math, -Ofast or floating-point traps."
         )
 
+    @property
+    def declared(self) -> dict[str, str]:
+        reals, complexes = self.parameters[: self.reals], self.parameters[self.reals :]
+        return {
+            "reals": ", ".join(["kappa", "n1", "beta", *reals]),
+            "complexes": ", ".join(["eps", "deps", *complexes]),
+        }
+
+    def _table_data(self) -> list[str]:
+        """One statement for each line, since a statement may have only so many continuation lines."""
+        rows, last = self.table_rows(ending="", letter="_dp"), 2 * len(self.table) - 1
+        data = (f"data table({4 * k}:{min(4 * k + 3, last)}) / &\n    {row} /" for k, row in enumerate(rows))
+        return [f"real(dp) :: table(0:{last})", *data] if rows else []
+
     def files(self, header: str) -> dict[str, str]:
         self._helpers.add("not_a_number")
         routines = self.definitions()
@@ -53,14 +67,18 @@ class Fortran(Printer):
             constants="\n".join(constants),
             routines=routines,
             given=given,
-            complexes=", ".join(["eps", "deps", *self.parameters]),
-            size=self.globals["SHAPE_SIZE"],
-            prepare=self.entry_call("prepare", "outcome", f"[{listed}]", "shape"),
+            **self.declared,
+            size=self.shape_size,
+            table="\n".join(self._table_data()),
+            start="reshape(cmplx(table(0::2), table(1::2), dp), [size(shape)], [(0.0_dp, 0.0_dp)])"
+            if self.table
+            else "(0.0_dp, 0.0_dp)",
+            prepare=self.entry_call("prepare", "outcome", f"[complex(dp) :: {listed}]", "shape"),
             solve=self.entry_call("solve", "outcome steps Sigma r t t_far Phi error", "shape", *MEDIUM),
         )
         return {f"{self.name}.f90": text}
 
-    def self_test(self, header: str, cases: Sequence[Case]) -> tuple[str, str]:
+    def self_test(self, header: str, cases: Sequence[Case], bounded: bool = True) -> tuple[str, str]:
         lines = []
         for case in cases:
             inputs, expected = (", ".join(map(self.literal, values)) for values in (case.arguments, case.padded))
@@ -68,7 +86,9 @@ class Fortran(Printer):
                 f"call {self.name}({inputs}, found(1), found(2), found(3), found(4), error, status)",
                 f"call check('{case.name}', {len(case.expected)}, {self.literal(case.tolerance)}, [{expected}])",
             ]
-        text = self.filled("test", header="\n".join(self.remark(header)), cases=self.lines(lines))
+        text = self.filled(
+            "test", header="\n".join(self.remark(header)), bounded=self.literal(bounded), cases=self.lines(lines)
+        )
         return f"{self.name}_test.f90", text
 
     def definition(self, routine: Routine) -> list[str]:

@@ -21,7 +21,7 @@ class Matlab(Printer):
         **{"if": "if {}", "elif": "elseif {}", "end if": "end", "end for": "end"},
         **{"and": "&&", "or": "||", "not": "~", "!=": "~=", "True": "true", "False": "false"},
         **{"inf": "Inf", "nan": "NaN", "max:float": "larger", "min:float": "smaller"},
-        **{"sqrt": "real_sqrt", "log": "real_log", "log1p": "real_log1p"},
+        **{"sqrt": "real_sqrt", "log": "real_log", "log1p": "real_log1p", "int": "fix"},
     }
 
     def usage(self) -> str:
@@ -32,6 +32,18 @@ class Matlab(Printer):
             "fields has their common size. The code runs in MATLAB and in Octave, and needs no toolbox."
         )
 
+    def _start(self) -> str:
+        if not self.table:
+            return f"shape = zeros(1, {self.shape_size});"
+        return "\n".join(
+            [
+                "parts = [ ...",
+                *self.table_rows("    ", ", ..."),
+                "];",
+                "shape = complex(parts(1:2:end), parts(2:2:end));",
+            ]
+        )
+
     def files(self, header: str) -> dict[str, str]:
         routines = self.definitions()
         text = self.filled(
@@ -40,7 +52,7 @@ class Matlab(Printer):
             routines=routines,
             given="".join(f", {name}" for name in self.parameters),
             count=5 + len(self.parameters),
-            size=self.program.constants["SHAPE_SIZE"],
+            start=self._start(),
             prepare=self.entry_call("prepare", "prepared", "parameters", "shape"),
             solve=self.entry_call(
                 "solve", "~ ~ Sigma(k) r(k) t(k) t_far(k) ~ estimate(k)", "shape", *(f"point({j})" for j in range(1, 6))
@@ -48,7 +60,7 @@ class Matlab(Printer):
         )
         return {f"{self.name}.m": text}
 
-    def self_test(self, header: str, cases: Sequence[Case]) -> tuple[str, str]:
+    def self_test(self, header: str, cases: Sequence[Case], bounded: bool = True) -> tuple[str, str]:
         lines = []
         for case in cases:
             inputs, expected = (", ".join(map(self.literal, values)) for values in (case.arguments, case.expected))
@@ -56,7 +68,9 @@ class Matlab(Printer):
                 f"cases(end + 1, :) = {{'{case.name}', {case.tolerance!r}, [{inputs}], ...",
                 f"    [{expected}]}};",
             ]
-        text = self.filled("test", header="\n".join(self.remark(header)), cases=self.lines(lines))
+        text = self.filled(
+            "test", header="\n".join(self.remark(header)), bounded=self.literal(bounded), cases=self.lines(lines)
+        )
         return f"{self.name}_test.m", text
 
     def definition(self, routine: Routine) -> list[str]:

@@ -49,19 +49,25 @@ class Python(Printer):
             declared="".join(f", {name}=None" for name in self.parameters),
             given="".join(f", {name}={name}" for name in self.parameters),
             count=len(self.parameters),
-            size=self.globals["SHAPE_SIZE"],
+            size=self.shape_size,
+            table="\n".join(["_TABLE = np.array([", *self.table_rows("    "), "]).view(complex)"])
+            if self.table
+            else "",
+            start="for j in range(len(_TABLE)):\n    shape[j] = complex(_TABLE[j])" if self.table else "",
             prepare=self.entry_call("prepare", "prepared", "parameters", "shape"),
             solve=self.entry_call("solve", "_ _ Sigma r t t_far _ error", "shape", *MEDIUM),
         )
         return {f"{self.name}.py": text}
 
-    def self_test(self, header: str, cases: Sequence[Case]) -> tuple[str, str]:
+    def self_test(self, header: str, cases: Sequence[Case], bounded: bool = True) -> tuple[str, str]:
         lines = []
         for case in cases:
             inputs, expected = (", ".join(map(self.literal, values)) for values in (case.arguments, case.expected))
             lines += [f'("{case.name}", {case.tolerance!r}, [{inputs}],', f"    [{expected}]),"]
         rows = [row for line in lines for row in wrapping.broken(line, "")]
-        return f"{self.name}_test.py", self.filled("test", header=_docstring(header), cases="\n".join(rows))
+        return f"{self.name}_test.py", self.filled(
+            "test", header=_docstring(header), bounded=bounded, cases="\n".join(rows)
+        )
 
     def definition(self, routine: Routine) -> list[str]:
         arguments = ", ".join(self.locals[name] for name in routine.arguments)

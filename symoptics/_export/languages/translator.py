@@ -55,8 +55,11 @@ class Printer(ABC):
         reserved = [word for part in ("", " entry", " library") for word in words(cls.key + part)]
         require_function_name(name, cls.title, Scope([*reserved, *cls.modules], cls.ignore_case))
 
-    def __init__(self, source: str, name: str, parameters: Sequence[str]) -> None:
-        self.name, self.program = name, Program(source)
+    def __init__(
+        self, source: str, name: str, parameters: Sequence[str], film: bool = False, table: Sequence[complex] = ()
+    ) -> None:
+        """The first parameter of a `film` is its thickness, which is real. `table` is the start of the array `shape`."""
+        self.name, self.program, self.reals, self.table = name, Program(source), int(film), table
         own = [name, *(name + ending for ending in self.endings)]
         language = Scope([*words(self.key), *own], self.ignore_case)
         self.parameters = self._parameter_names(parameters, language.inner(words(f"{self.key} entry")))
@@ -76,8 +79,8 @@ class Printer(ABC):
         """The function's files by name."""
 
     @abstractmethod
-    def self_test(self, header: str, cases: Sequence[Case]) -> tuple[str, str]:
-        """Its file name and its text."""
+    def self_test(self, header: str, cases: Sequence[Case], bounded: bool = True) -> tuple[str, str]:
+        """Its file name and its text. Unless the function is `bounded`, its error must be NaN."""
 
     @abstractmethod
     def usage(self) -> str:
@@ -124,6 +127,15 @@ class Printer(ABC):
         helpers = re.split(r"^@@(\w+)\n", resource(f"{self.key}.helpers.in"), flags=re.MULTILINE)[1:]
         needed = [text.strip() for name, text in zip(helpers[::2], helpers[1::2], strict=True) if name in self._helpers]
         return ("\n" * (gap + 1)).join([*needed, *texts])
+
+    @property
+    def shape_size(self) -> int:
+        return max(len(self.table), int(self.program.constants["SHAPE_SIZE"]))
+
+    def table_rows(self, opening: str = "", ending: str = ",", letter: str = "") -> list[str]:
+        """The real and imaginary parts of the table, four numbers to a line."""
+        parts = [f"{part!r}{letter}" for value in self.table for part in (value.real, value.imag)]
+        return [f"{opening}{', '.join(parts[k : k + 4])}{ending}" for k in range(0, len(parts), 4)]
 
     def entry_call(self, name: str, targets: str, *arguments: str) -> str:
         """A call of an entry point from a template, with spaces between the targets."""

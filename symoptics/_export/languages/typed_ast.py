@@ -11,7 +11,7 @@ ARRAY = "Complexes"
 _WIDTHS = ("bool", "int", "float", "complex")
 _PRIMITIVE_TYPES = {"isfinite": "bool", "complex": "complex", "complexes": ARRAY}
 _PRIMITIVE_TYPES |= dict.fromkeys(("atan2", "cos", "exp", "expm1", "float", "floor", "log", "log1p"), "float")
-_PRIMITIVE_TYPES |= dict.fromkeys(("sin", "sqrt", "inf", "nan"), "float")
+_PRIMITIVE_TYPES |= dict.fromkeys(("sin", "sqrt", "inf", "nan"), "float") | {"int": "int"}
 
 
 class LanguageError(SymopticsError):

@@ -1,28 +1,30 @@
-"""Writes the routines through which `routines/quadrature.py` sees the depth integrals of one form."""
+"""Writes the routines through which `routines/quadrature_routines.py` sees the depth integrals of one form."""
 
 from collections.abc import Sequence
 
 import mpmath as mp
 import sympy as sp
 
-from symoptics._export.limit.routines.quadrature_routines import NODES, ROUGH_NODES
+from symoptics._export.limit.routines.quadrature_routines import NODES
 from symoptics._model.cancellation import well_conditioned
+from symoptics._model.precision import own_mpmath
 from symoptics._model.symbols import x
 from symoptics._numerics.formulas.iterated import IteratedIntegrals
 from symoptics._numerics.kernel.from_sympy import Function, as_complex
 
 # A shape that is not rational may hide a narrow layer between nodes. The exact kernel's own series know how far to go.
-_SURVEYED = '''
+_ANY_SHAPE = '''
 def least_depth(shape: Complexes) -> float:
-    """From the survey of the shape."""
-    return shape[FIRST_LEVEL].real
+    """A truncation depth of the shape."""
+    return shape[FIRST_LEVEL + 1].real
 
 def clear_length(shape: Complexes, here: float, length: float) -> float:
     """As much of the length as can hide no layer."""
     out = complexes(TERMS)
     step = complex(-length, 0.0)
     x = complex(here, 0.0)
-    terms = SURVEY_TERMS
+    terms = ROUGH_TERMS
+    formula = 0
     return length * min(1.0, max(0.001, 2.0 * shape_series({arguments})))
 '''
 _RATIONAL = """
@@ -40,7 +42,7 @@ def depth_routines(iterated: IteratedIntegrals, series_arguments: Sequence[str] 
     settings["SAMPLE_SIZE"] = NODES * (len(iterated.sources) + len(iterated.links))
     return [
         *(f"{name} = {value}" for name, value in settings.items()),
-        _RATIONAL if series_arguments is None else _SURVEYED.format(arguments=", ".join(series_arguments)),
+        _RATIONAL if series_arguments is None else _ANY_SHAPE.format(arguments=", ".join(series_arguments)),
         _gauss_rule(),
         _sources(iterated),
         _integrands(iterated),
@@ -49,12 +51,11 @@ def depth_routines(iterated: IteratedIntegrals, series_arguments: Sequence[str] 
 
 def _gauss_rule() -> str:
     function = Function(
-        "gauss_rule(order: int, rule: Complexes) -> None", "Each Gauss-Legendre node, and its weight, as one complex."
+        "gauss_rule(rule: Complexes) -> None", "Each Gauss-Legendre node, and its weight, as one complex."
     )
-    for order, opening in ((NODES, "if order == NODES"), (ROUGH_NODES, "else")):
-        with function.block(opening), mp.workdps(30):
-            for i, (node, weight) in enumerate(zip(*mp.gauss_quadrature(order, "legendre"), strict=True)):
-                function.add(f"rule[{i}] = complex({float(node)!r}, {float(weight)!r})")
+    with own_mpmath(30):
+        for i, (node, weight) in enumerate(zip(*mp.gauss_quadrature(NODES, "legendre"), strict=True)):
+            function.add(f"rule[{i}] = complex({float(node)!r}, {float(weight)!r})")
     return function.source
 
 
@@ -77,12 +78,12 @@ def _place(row: int) -> str:
 
 def _integrands(iterated: IteratedIntegrals) -> str:
     function = Function(
-        "integrand(link: int, order: int, samples: Complexes, out: Complexes) -> None",
+        "integrand(link: int, samples: Complexes, out: Complexes) -> None",
         "The integrand of one integral at the nodes, from the sources and the earlier integrals.",
     )
     rows = [*(name for name, _ in iterated.sources), *(link.function for link in iterated.links)]
     names = {name: sp.Symbol(f"samples[{_place(row)}]") for row, name in enumerate(rows)}
     for place, link in enumerate(iterated.links):
-        with function.block(f"{'elif' if place else 'if'} link == {place}"), function.block("for i in range(order)"):
+        with function.block(f"{'elif' if place else 'if'} link == {place}"), function.block("for i in range(NODES)"):
             function.add(f"out[i] = {as_complex(link.integrand.xreplace(names))}")
     return function.source

@@ -2,21 +2,24 @@
 
 import ast
 import keyword
-from dataclasses import replace
 from importlib.resources import files
 
 import sympy as sp
 
 from symoptics._base.errors import InputError
-from symoptics._export.exact_solution import profile_phrase, profile_words, statuses
+from symoptics._export.exact_solution import profile_phrase, profile_words, shape_words, statuses, table_of
 from symoptics._export.languages.identifiers import Scope
 from symoptics._export.limit.depth_integrals import depth_routines
 from symoptics._export.limit.routines.special_routines import SINGULAR_FORM
 from symoptics._export.limit.tracked_formulas import ROUNDOFF, Formulas, Tracked
 from symoptics._export.subject import Subject
-from symoptics._limits.expansion import DEPARTURE, STRONG_GAIN, Expansion
+from symoptics._limits.expansion import DEPARTURE, Expansion
 from symoptics._model.branches.lossy import Lossy
-from symoptics._model.symbols import MODEL, beta, deps, eps, eta, eta1, kappa, n1
+from symoptics._model.definitions import needed
+from symoptics._model.inputs import MEDIUM
+from symoptics._model.profiles.profile import Profile
+from symoptics._model.steps import rules
+from symoptics._model.symbols import MODEL, ROOTS, beta, deps, eps, eta, eta1, kappa, n1
 from symoptics._numerics.formulas.iterated import IteratedIntegrals
 from symoptics._numerics.kernel.build import ENTRY_POINTS, describe
 from symoptics._numerics.kernel.dead_code import Functions, specialise
@@ -26,7 +29,7 @@ from symoptics._numerics.kernel.language import PRIMITIVES
 MAX_INTEGRALS = 150
 MAX_OPERATIONS = 20000
 _LONGEST_SHOWN = 600  # characters of a formula in the header
-_VARIABLES = "shape status missing term known kernels sums errors steps t_far error"
+_VARIABLES = "shape status missing term known kernels sums errors steps t_far error true_Sigma true_t_far given_eps"
 _FAILURE = "return {}, 0, missing, missing, missing, missing, missing, nan"
 _PREPARE = '''
 def prepare(parameters: Complexes, shape: Complexes) -> int:
@@ -36,22 +39,51 @@ def prepare(parameters: Complexes, shape: Complexes) -> int:
 '''
 
 
-def limiting_subject(expansion: Expansion) -> Subject:
-    source = _source(expansion)
-    profile, count = expansion.profile, len(expansion.terms)
+def limiting_subject(expansion: Expansion, plain: bool = False) -> Subject:
+    profile, count, table = expansion.profile, len(expansion.terms), table_of(expansion.profile)
+    source = "SHAPE_SIZE = 0" if plain else _source(expansion)
+    first, *later = _lineage(expansion)
+    options = ("--limit", first.regime, *(word for form in later for word in ("--then", form.regime)))
     return Subject(
         source=source,
-        parameters=profile.parameter_names,
+        parameters=profile.input_names[len(MEDIUM) :],
         polarization=expansion.polarization,
-        shape=str(profile.shape),
+        shape=shape_words(profile),
         summary=f"the limit {expansion.regime}, to {count} term{'s' * (count > 1)}, of {profile_phrase(profile)}",
-        method=_method(expansion),
-        error="the estimated relative distance of Sigma from the exact one: the size of the next two orders, plus "
-        "rounding. It is infinite where they have no value, or cannot be trusted",
+        method=_conditions(expansion) if plain else _method(expansion),
+        error="the form's distance from the exact solution, which this file also holds: the larger of the relative "
+        "errors of Sigma and t_far. It is infinite where the exact solution has no value",
         has_t_far="t_far" in expansion.from_departure,
         statuses=statuses(source) | {SINGULAR_FORM: "the form is singular or overflows, or a depth integral diverges"},
-        command=(*profile_words(profile, expansion.polarization), "--limit", expansion.regime, "--terms", str(count)),
+        command=(
+            *profile_words(profile, expansion.polarization),
+            *options,
+            "--terms",
+            str(count),
+            *["--plain"] * plain,
+        ),
+        film=profile.film,
+        table=table,
+        formulas=_plain_formulas(expansion) if plain else (),
     )
+
+
+def _lineage(form: Expansion) -> list[Expansion]:
+    return [*([] if form.parent is None else _lineage(form.parent)), form]
+
+
+def has_quadrature(profile: Profile) -> bool:
+    """The exported quadrature is for a smooth shape in a half-space."""
+    return not (profile.film or profile.table or profile.shape.is_Piecewise)
+
+
+def _plain_formulas(form: Expansion) -> tuple[tuple[sp.Symbol, sp.Expr], ...]:
+    Sigma, Phi = sp.Symbol("Sigma"), sp.Dummy("Phi")
+    results = {Sigma: sp.Add(*form.stable_terms) / form.denominator, Phi: form.Phi(Sigma)}
+    results |= {sp.Symbol("r"): form.system.r(Phi), sp.Symbol("t"): form.system.t(Phi, form.surface_eps)}
+    results[sp.Symbol("t_far")] = sp.nan if form.surface_U is None else form.t_far(Phi)
+    named = needed(rules(*form.named), *results.values())
+    return (*ROOTS.items(), *named.items(), *results.items())
 
 
 def without_subtraction(expansion: Expansion) -> dict[sp.Expr, sp.Expr]:
@@ -62,14 +94,14 @@ def without_subtraction(expansion: Expansion) -> dict[sp.Expr, sp.Expr]:
 
 def _method(expansion: Expansion) -> str:
     conditions = [condition.relation for condition in expansion.conditions]
-    formulas = [("Phi - Y2", sp.Add(*expansion.terms))]
+    formulas = [("Sigma", expansion.Sigma)]
     formulas += [(named.lhs, named.rhs) for named in expansion.needed_by(*expansion.terms, *conditions)]
     shown = "".join(f"  {left} = {right}\n" for left, right in formulas)
     shown = f"With I the imaginary unit,\n\n{shown}\n" if all(map(_is_short, shown.splitlines())) else ""
-    holds = "".join(f"  {condition!r}\n" for condition in expansion.conditions if _is_short(repr(condition)))
+    holds = _conditions(expansion)
     quadrature = (
         "\nA depth integral comes from its closed form if that is elementary and does not cancel, and otherwise from "
-        "adaptive quadrature. So do those in the estimate of error, which takes most of the time."
+        "adaptive quadrature."
     )
     if "Root" in shown + holds:
         holds += "\nWaveRoot is the root described above. RootNear(z, g) is the root of z that is nearer to g.\n"
@@ -81,12 +113,16 @@ def _method(expansion: Expansion) -> str:
     ).rstrip()
 
 
+def _conditions(expansion: Expansion) -> str:
+    return "".join(f"  {condition!r}\n" for condition in expansion.conditions if _is_short(repr(condition)))
+
+
 def _is_short(line: str) -> bool:
     return len(line) <= _LONGEST_SHOWN
 
 
 def _source(expansion: Expansion) -> str:
-    """The exact kernel lends its test of the shape, and its arithmetic."""
+    """The exact kernel lends its test of the shape, its arithmetic, and the result from which the error is measured."""
     exact = describe(expansion.profile, expansion.polarization)
     packages = (files(f"symoptics.{stage}.routines") for stage in ("_numerics.kernel", "_export.limit"))
     paths = [path for package in packages for path in sorted(package.iterdir(), key=lambda path: path.name)]
@@ -95,11 +131,14 @@ def _source(expansion: Expansion) -> str:
     _collect([*(p.read_text("utf-8") for p in paths if p.name.endswith(".py")), exact.source], functions, constants)
     functions["examine_shape"] = functions.pop("prepare")
     functions["examine_shape"].name = "examine_shape"
-    first, count = int(str(constants["SHAPE_SIZE"])), len(exact.parameters)
+    functions["exact_solution"] = functions.pop("solve")
+    functions["exact_solution"].name = "exact_solution"
+    first, count = len(table_of(expansion.profile)) or int(str(constants["SHAPE_SIZE"])), len(exact.parameters)
+    status_arguments = ", ".join(argument.arg for argument in functions["input_status"].args.args)
     constants["SHAPE_SIZE"] = first + count
     solver = _Solver(expansion, first, Scope([*functions, *constants, *PRIMITIVES, *keyword.kwlist], False))
     texts = [_PREPARE.format("\n    ".join(f"shape[{first + j}] = parameters[{j}]" for j in range(count)))]
-    texts += [solver.source()]
+    texts += [solver.source(status_arguments)]
     if solver.iterated.links:
         series = None if exact.rational else [argument.arg for argument in functions["shape_series"].args.args]
         texts += depth_routines(solver.iterated, series)
@@ -121,20 +160,17 @@ def _collect(texts: list[str], functions: Functions, constants: dict[str, object
 
 
 class _Solver:
-    """Writes `solve`: first the kept terms, then the omitted ones, which need only a few digits."""
+    """Writes `solve`."""
 
     def __init__(self, expansion: Expansion, first_parameter: int, scope: Scope) -> None:
         self._expansion, self._first_parameter = expansion, first_parameter
         self._scope = scope.inner([*_VARIABLES.split(), *(symbol.name for symbol in MODEL)])
         self._kept = expansion.chain(*expansion.stable_terms, *expansion.from_departure.values())
-        self._omitted = {k: v for k, v in expansion.chain(*expansion.omitted).items() if k not in self._kept}
-        whole = expansion.iterated or IteratedIntegrals((), ())
-        early, both = whole.part(self._kept), whole.part([*self._kept, *self._omitted])
-        self.iterated = replace(both, links=(*early.links, *(link for link in both.links if link not in early.links)))
-        self._early = len(early.links)
+        whole = expansion.iterated if has_quadrature(expansion.profile) else None
+        self.iterated = (whole or IteratedIntegrals((), ())).part(self._kept)
         self._places = {link.surface: place for place, link in enumerate(self.iterated.links)}
-        formulas = [*expansion.terms, *expansion.omitted, *(self._kept | self._omitted).values()]
-        if len(both.links) > MAX_INTEGRALS or sum(map(sp.count_ops, formulas)) > MAX_OPERATIONS:
+        formulas = [*expansion.terms, *self._kept.values()]
+        if len(self.iterated.links) > MAX_INTEGRALS or sum(map(sp.count_ops, formulas)) > MAX_OPERATIONS:
             raise InputError(
                 f"this form is too large to export: the limits are {MAX_INTEGRALS} depth integrals and "
                 f"{MAX_OPERATIONS} operations; ask for fewer terms"
@@ -146,10 +182,10 @@ class _Solver:
         )
         self._formulas = Formulas(self._function, self._scope, {})
 
-    def source(self) -> str:
+    def source(self, status_arguments: str) -> str:
         expansion, add, formulas = self._expansion, self._function.add, self._formulas
-        self._inputs()
-        self._define(self._kept, precise=True)
+        self._inputs(status_arguments)
+        self._define(self._kept)
         phi, phi_error = formulas.known[DEPARTURE] = formulas.define(sp.Add(*expansion.stable_terms), "phi")
         for node, formula in without_subtraction(expansion).items():
             formulas.known[node] = formulas.define(formula, "admittance")
@@ -162,26 +198,24 @@ class _Solver:
         sound = f"{phi_error} * size_of({phi}) <= USELESS * (size_of({phi}) + size_of({Phi}))"
         with self._function.block(f"if not (isfinite(size_of({Sigma} + {r} + {t})) and {sound})"):
             add(_FAILURE.format("SINGULAR_FORM"))
-        self._define(self._omitted, precise=False)
-        sizes = [f"modulus({formulas.define(term, 'omitted')[0]})" for term in expansion.omitted]
-        share = f"omitted_share({' + '.join(sizes)}, {phi})" if sizes else "inf"
-        add("steps = 0", f"error = {phi_error} + {share}")
-        if expansion.local:
-            deep, near = (formulas.define(medium - beta**2, "square")[0] for medium in (eps, expansion.surface_eps))
-            add(f"error = inf if -{deep}.imag > {STRONG_GAIN} * modulus({deep}) else error")
-            strong = f"-{near}.imag > {STRONG_GAIN} * sqrt(modulus({deep} * {near}))"
-            add(f"error = inf if {near}.real > 0.0 and {strong} else error")
+        add("_, steps, true_Sigma, _, _, true_t_far, _, _ = exact_solution(shape, kappa, given_eps, deps, n1, beta)")
+        add(f"error = distance({Sigma}, true_Sigma)")
+        if "t_far" in expansion.from_departure:
+            add("error = max(error, distance(t_far, true_t_far))")
         add(f"return SUCCESS, steps, {Sigma}, {r}, {t}, t_far, {Phi}, error")
         return self._function.source
 
-    def _inputs(self) -> None:
+    def _inputs(self, status_arguments: str) -> None:
         expansion, add, known = self._expansion, self._function.add, self._formulas.known
-        add("missing = complex(nan, nan)", "status = input_status(kappa, eps, deps, n1, beta)")
+        add("missing = complex(nan, nan)", "given_eps = eps")
+        symbols = {symbol.name: symbol for symbol in expansion.profile.parameters}
+        for place, name in enumerate(expansion.profile.input_names[len(MEDIUM) :], self._first_parameter):
+            variable = sp.Symbol(self._scope.claim(f"value_of_{name}"))
+            known[symbols.get(name, sp.Symbol(name))] = (variable, sp.S.Zero)
+            add(f"{variable} = shape[{place}]")
+        add(f"status = input_status({status_arguments.replace('eps_sub', 'value_of_eps_sub')})")
         with self._function.block("if status != SUCCESS"):
             add(_FAILURE.format("status"))
-        for place, symbol in enumerate(expansion.profile.parameters, self._first_parameter):
-            known[symbol] = (sp.Symbol(self._scope.claim(f"given_{symbol.name}")), sp.S.Zero)
-            add(f"{known[symbol][0]} = shape[{place}]")
         add("eta = wave_root(less_square(eps, beta))", "eta1 = sqrt((n1 - beta) * (n1 + beta))")
         if expansion.polarization == "p" and expansion.iterated is not None:  # a zero of ε is the limit of small loss
             add("eps = complex(eps.real, 1e-40 * abs(eps.real)) if eps.imag == 0.0 else eps")
@@ -193,7 +227,7 @@ class _Solver:
             sizes = {"known": len(self.iterated.inputs) + 1} | dict.fromkeys(("kernels", "sums", "errors"), "LINKS")
             add(*(f"{name} = complexes({size})" for name, size in sizes.items()))
 
-    def _define(self, chain: dict[sp.Symbol, sp.Expr], precise: bool) -> None:
+    def _define(self, chain: dict[sp.Symbol, sp.Expr]) -> None:
         """Only a name that is defined from a depth integral waits for the quadrature."""
         formulas, waiting = self._formulas, set(self._places) & set(chain)
         closed: dict[sp.Symbol, Tracked] = {}
@@ -209,16 +243,15 @@ class _Solver:
                 closed[name] = formulas.define(formula, name.name)
                 formulas.tracking = tracking
         if integrals := [name for name in chain if name in self._places]:
-            self._integrate(integrals, closed, precise)
+            self._integrate(integrals, closed)
         for name, formula in chain.items():
             if name in waiting and name not in self._places:
                 formulas.known[name] = formulas.define(formula, name.name)
 
-    def _integrate(self, names: list[sp.Symbol], closed: dict[sp.Symbol, Tracked], precise: bool) -> None:
+    def _integrate(self, names: list[sp.Symbol], closed: dict[sp.Symbol, Tracked]) -> None:
         add, formulas = self._function.add, self._formulas
-        count = self._early if precise else len(self.iterated.links)
-        # What only the omitted orders need has no value yet while the kept ones are found.
-        values = {name: formulas.known.get(name, (sp.S.Zero,))[0] for name in self.iterated.inputs}
+        count = len(self.iterated.links)
+        values = {name: formulas.known[name][0] for name in self.iterated.inputs}
         read = sp.Tuple(*(formula for _, formula in self.iterated.sources)).free_symbols
         lines = [f"known[{place}] = {as_complex(values[name])}" for place, name in enumerate(values) if name in read]
         lines += [f"kernels[{j}] = {as_complex(self.iterated.links[j].kernel.xreplace(values))}" for j in range(count)]
@@ -227,9 +260,7 @@ class _Solver:
         for name, (value, error) in closed.items():
             if self.iterated.links[j := self._places[name]].function not in inner:
                 lines += [f"kernels[{j}] = missing if is_sound({value}, {code(error)}) else kernels[{j}]"]
-        lines += [
-            f"depth_integrals(shape, known, kernels, {count}, {'NODES' if precise else 'ROUGH_NODES'}, sums, errors)"
-        ]
+        lines += [f"depth_integrals(shape, known, kernels, {count}, sums, errors)"]
         for name in names:
             value, error = formulas.known[name] = closed.get(name) or formulas.variables(name.name)
             summed = f"sums[{self._places[name]}]", f"errors[{self._places[name]}].real"

@@ -15,10 +15,25 @@ from symoptics._model.branches.wave_root import WaveRoot
 from symoptics._numerics.kernel.from_sympy import Function, as_complex, code, in_exponentials, is_real, real
 
 ROUNDOFF = real("ROUNDOFF")
-_FUNCTIONS = (sp.exp, sp.log, sp.erf, sp.erfc, expm1, log1p, sp.gamma, WaveRoot, RootNear, Lossy, HyperbolicFunction)
+_FUNCTIONS = (
+    sp.sin,
+    sp.cos,
+    sp.exp,
+    sp.log,
+    sp.erf,
+    sp.erfc,
+    expm1,
+    log1p,
+    sp.gamma,
+    WaveRoot,
+    RootNear,
+    Lossy,
+    HyperbolicFunction,
+)
 _TITLES = {
     "hyper": "the hypergeometric function",
     "polylog": "the polylogarithm",
+    "besselj": "the Bessel function",
     "Integral": "an unevaluated integral",
 }
 _SHORT_SUM = 4
@@ -27,13 +42,24 @@ Tracked = tuple[sp.Expr, sp.Expr]
 """A product of variables, and its relative error."""
 
 
-def _missing_function(formula: sp.Expr) -> str | None:
+def missing_function(formula: sp.Expr, functions: tuple[type, ...] = _FUNCTIONS) -> str | None:
     """The first thing in it that an export has no routine for."""
     for node in sp.preorder_traversal(formula):
-        if not (node.is_Atom or node.is_Add or node.is_Mul or node.is_Pow or isinstance(node, _FUNCTIONS)):
+        if not (
+            node.is_Atom
+            or node.is_Add
+            or node.is_Mul
+            or node.is_Pow
+            or isinstance(node, functions)
+            or _is_dilogarithm(node)
+        ):
             name = "Integral" if isinstance(node, sp.Integral) else node.func.__name__
             return f"{_TITLES.get(name, 'the function')} ({name})"
     return None
+
+
+def _is_dilogarithm(node: sp.Basic) -> bool:
+    return isinstance(node, sp.polylog) and node.args[0] == 2
 
 
 def _size(value: sp.Expr) -> sp.Expr:
@@ -50,7 +76,7 @@ class Formulas:
         self.tracking = True
 
     def lacks(self, formula: sp.Expr) -> str | None:
-        return _missing_function(formula.xreplace(self._postponed))
+        return missing_function(formula.xreplace(self._postponed))
 
     def postpone(self, name: sp.Expr, formula: sp.Expr) -> None:
         """For a name that cannot be written. It is no fault if only closed forms need it: quadrature replaces them."""
@@ -139,8 +165,10 @@ class Formulas:
             return self._call(sp.exp(node.exp * sp.log(node.base, evaluate=False), evaluate=False))
         if isinstance(node, sp.log) and sp.S.One in sp.Add.make_args(node.args[0]):
             node = log1p(node.args[0] - 1, evaluate=False)
-        z, error = self._tracked(node.args[0])
+        z, error = self._tracked(node.args[_is_dilogarithm(node)])
         argument = sp.Symbol(f"({as_complex(z)})")
+        if _is_dilogarithm(node):
+            return self._store(sp.Symbol(f"dilogarithm({argument})"), 4 * error + 16 * ROUNDOFF)
         if node.is_Pow:
             return self._store(argument**node.exp, abs(node.exp) * error + 2 * ROUNDOFF)
         if isinstance(node, RootNear):

@@ -87,6 +87,8 @@ class Series:
     ) -> "Series":
         """To `span` orders past the first. `lead_power` raises the first coefficient, if that has a name."""
         if not self.parts:
+            if exponent.is_Integer and exponent > 0:
+                return Series(limit=self.limit * int(exponent))
             raise Irregular("a quantity that cancels to every order tried")
         lead, first = self.lead, self.parts[self.lead]
         if lead and not exponent.is_Rational:

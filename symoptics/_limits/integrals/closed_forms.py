@@ -103,7 +103,9 @@ class Integrator:
         atoms = function.atoms()
         places = {atom: (self._backs[atom], self._end) if atom in self._backs else (atom, depth) for atom in atoms}
         special = {atom for atom, (source, _) in places.items() if self._is_special(source)}
-        phases = {a: self._phases[source].xreplace({x: at}) for a, (source, at) in places.items() if source in self._phases}
+        phases = {
+            a: self._phases[source].xreplace({x: at}) for a, (source, at) in places.items() if source in self._phases
+        }
         values = {atom: self._value(*places[atom]) for atom in atoms - phases.keys()}
         parts = []
         for product, coefficient in function.grouped(special.__contains__).items():
@@ -189,7 +191,13 @@ class Integrator:
     # Integrating
 
     def _varies(self, atom: sp.Expr) -> bool:
-        return atom == x or atom in self._rates or self._is_in_variable(atom) or self._is_special(atom) or atom in self.tails
+        return (
+            atom == x
+            or atom in self._rates
+            or self._is_in_variable(atom)
+            or self._is_special(atom)
+            or atom in self.tails
+        )
 
     def _is_in_variable(self, atom: sp.Expr) -> bool:
         return self._fractions.is_rational(atom) or atom in self._polylogs.functions
@@ -199,7 +207,9 @@ class Integrator:
         return in_tails or atom in self._polylogs.functions or atom in self._gauss
 
     def _at_back(self, function: Polynomial) -> Polynomial:
-        values = {a: placeholder(self._backs, a) for a in sorted(function.atoms(), key=_age) if a != x and self._varies(a)}
+        values = {
+            a: placeholder(self._backs, a) for a in sorted(function.atoms(), key=_age) if a != x and self._varies(a)
+        }
         return function.replaced({atom: Polynomial.of(value) for atom, value in (values | {x: self._end}).items()})
 
     @cached_property

@@ -1,26 +1,33 @@
 """The depth integrals of one expansion: each is made once, closed if it can be, and named if it is used."""
 
 import math
+from collections.abc import Iterator
 from contextlib import suppress
 from fractions import Fraction
 from functools import cached_property
+from typing import Any
 
+import mpmath as mp
 import numpy as np
 import sympy as sp
 
+from symoptics._base.errors import ComputationError
 from symoptics._limits.algebra.lambda_series import Irregular
 from symoptics._limits.algebra.laurent import Polynomial, TooLarge
 from symoptics._limits.algebra.simplify import common_factor
 from symoptics._limits.expansion import Condition
+from symoptics._limits.integrals.closed_forms import Integrator
 from symoptics._limits.integrals.depth_integral import DepthIntegral
-from symoptics._limits.integrals.rules_gaussian_power import NoClosedForm
-from symoptics._limits.integrals.rules_rational import Integrator
+from symoptics._limits.integrals.placeholders import NoClosedForm
+from symoptics._limits.integrals.substitution import substitution
 from symoptics._model.branches.lossy import Lossy
-from symoptics._model.definitions import Definitions
-from symoptics._model.profiles.profile import Profile
+from symoptics._model.definitions import Definitions, unfolded
+from symoptics._model.profiles.rational import rational_shape
+from symoptics._model.profiles.table import TableShape
 from symoptics._model.steps import Step, equation
-from symoptics._model.symbols import deps, eps, x
-from symoptics._numerics.formulas.iterated import IteratedIntegrals, Link, in_depth
+from symoptics._model.symbols import deps, eps, in_depth, shape_symbol, thickness, x
+from symoptics._numerics.formulas.iterated import IteratedIntegrals, Link
+from symoptics._numerics.formulas.precise import formula_value
 from symoptics._numerics.formulas.quadrature import integrate
 
 MAX_INTEGRALS = 400
@@ -28,16 +35,23 @@ MAX_NESTED = 1000
 """The number of integral signs in one unevaluated integral, written out."""
 
 _TRIALS = {eps: 1.3 + 0.7j, deps: 0.4 + 0.9j}
+_TRIAL_EXPONENT = -0.3 + 0.4j
+_AGREEMENT = 1e-7  # of a closed form with a quadrature to 10 digits
 
 
 class Integrals:
-    def __init__(self, profile: Profile, names: Definitions) -> None:
-        self._profile, self._names = profile, names
+    def __init__(self, shape: sp.Expr, end: sp.Expr, names: Definitions, expanded: tuple[sp.Symbol, ...]) -> None:
+        """They end at the depth `end`. The shape is to be `expanded` in some of its parameters."""
+        self._end, self._names = end, names
         self._counts: dict[str, int] = {}
-        rate = None if profile.rational is None else profile.rational.rate
-        self.decay_rate = sp.S.Zero if rate is None else rate
+        self._rational = rational_shape(shape) if end == sp.oo else None
+        self.decay_rate = sp.S.Zero if self._rational is None else self._rational.rate
         """The shape is known to decay at least this fast."""
-        self._integrator = Integrator(rate, lambda value: names.define(self._numbered("p"), self._with_loss(value)))
+        self._integrator = Integrator(
+            substitution(shape, end != sp.oo, expanded),
+            end,
+            lambda stem, value: names.define(self._numbered(stem), self._with_loss(value)),
+        )
         self._sources: dict[sp.Symbol, sp.Expr] = {}
         self._shapes: dict[sp.Symbol, Polynomial] = {}
         """For a source that is shape/ε, the shape."""
@@ -60,6 +74,13 @@ class Integrals:
                 return atom
         atom = sp.Dummy()
         self._sources[atom], self._source_names[atom] = shape, name
+        return atom
+
+    def echo(self, exponent: sp.Expr) -> sp.Symbol:
+        """The placeholder of exp(ν(d − x)), the wave that the back of a film returns."""
+        atom = self.source(sp.exp(exponent * (self._end - x)), "E")
+        self._closed[atom] = self._integrator.echo(exponent)
+        self._at_surface[atom] = Polynomial.atom(sp.exp(exponent * self._end))
         return atom
 
     def over_permittivity(self, shape: Polynomial) -> sp.Symbol:
@@ -89,14 +110,20 @@ class Integrals:
         for atom in new:
             value: sp.Expr = self._closed_surface(atom) if self._is_exponential(atom) else atom
             value = sp.S.Zero if atom in vanishing else value
-            self._at_surface[atom] = Polynomial.of(value if value.is_Rational else atom)
+            self._at_surface[atom] = Polynomial.of(
+                value if value.is_Rational or _is_power_of_thickness(value) else atom
+            )
         return function.replaced(self._at_surface)
 
     def named(self, value: Polynomial, shown: bool = True) -> dict[sp.Expr, sp.Expr]:
         """What to write for the integrals of a surface value. One that is not `shown` only estimates an error."""
         for atom in sorted(value.atoms() & self._links.keys() - self._surfaces.keys(), key=_age):
             closed = self._closed_surface(atom) if shown or self._is_exponential(atom) else None
-            if closed is not None and self._is_exponential(atom) and not self._profile.parameters:
+            if (
+                closed is not None
+                and self._is_exponential(atom)
+                and not closed.free_symbols - {link.kernel for link in self._links.values()}
+            ):
                 self._surfaces[atom] = closed
                 continue
             formula = self._unevaluated(atom, sp.S.Zero, shown) if closed is None else closed
@@ -125,14 +152,21 @@ class Integrals:
         for atom in atoms:
             name = self._surfaces[atom]
             equations += [equation(name, self._unevaluated(atom, sp.S.Zero, False)), equation(name, self._names[name])]
+
+        def residuals(*shown: sp.Eq) -> Iterator[sp.Expr]:
+            yield from self._residuals
+            for atom, integral, closed in zip(atoms, shown[::2], shown[1::2], strict=True):
+                yield self._against_quadrature(atom, closed.rhs) if integral.lhs == closed.lhs else sp.nan
+
         return [
             Step(
                 "Depth integrals",
                 "These integrals have closed forms, in which every function takes its principal branch. Where a "
                 "closed form is 0/0, its value is the limit.",
                 tuple(equations),
-                check="the derivative of each closed form put back into its equation, at a generic point",
-                residuals=tuple(self._residuals),
+                check="the derivative of each closed form put back into its equation, and its value less a quadrature, "
+                "at a generic point",
+                residuals_of=residuals,
             )
         ]
 
@@ -173,18 +207,42 @@ class Integrals:
         links = (
             Link(atom, link.integrand, link.kernel, surfaces.get(atom, atom)) for atom, link in self._links.items()
         )
-        return IteratedIntegrals(tuple((atom, in_depth(shape)) for atom, shape in self._sources.items()), tuple(links))
+        return IteratedIntegrals(
+            tuple((atom, in_depth(shape)) for atom, shape in self._sources.items()), tuple(links), self._end
+        )
+
+    def _trials(self, iterated: IteratedIntegrals) -> dict[sp.Symbol, Any]:
+        """Generic values of its inputs."""
+        values = {
+            name: (-1 if name.is_nonpositive else 1) * 0.71 * (1 + 0.13 * i) for i, name in enumerate(iterated.inputs)
+        }
+        return values | {link.kernel: _TRIAL_EXPONENT for link in self._links.values() if link.kernel != 0} | _TRIALS
+
+    def _against_quadrature(self, atom: sp.Symbol, closed: sp.Expr) -> sp.Expr:
+        """Zero too where the trial values make no profile, since the integral then has no value to compare."""
+        iterated = self._iterated({}).part([atom])
+        trials = self._trials(iterated)
+        found = integrate(iterated, trials, 10)[atom]
+        if not found.error <= _AGREEMENT * found.scale / 10:
+            return sp.S.Zero
+        formula = unfolded(closed, {name: value for name, value in self._names.items() if name not in trials})
+        point = {name.name: mp.mpmathify(trials.get(name, 0.71)) for name in formula.free_symbols}
+        try:
+            gap = abs(complex(formula_value(formula, point, 10)) - found.value) / found.scale
+        except ComputationError:
+            return sp.nan
+        return sp.S.Zero if gap <= _AGREEMENT else sp.Float(gap, 3)
 
     def _vanishing(self, atoms: list[sp.Symbol]) -> set[sp.Symbol]:
         """Those that are zero at generic values of the inputs. It refuses any that diverge for small and large ones."""
-        if not atoms:
+        if not atoms or any(source.has(shape_symbol) for source in self._sources.values()):
             return set()
         iterated = self._iterated({}).part(atoms)
-        kernels = {link.kernel: -0.3 + 0.4j for link in iterated.links}
-        trials = {name: np.array([0.71, 30.3]) * (1 + 0.13 * i) for i, name in enumerate(iterated.inputs)}
-        for name in trials if self._profile.rational is not None else ():
-            trials[name] = trials[name][:1]
-        found = integrate(iterated, {**trials, **kernels, **_TRIALS}, 10)
+        sizes = np.array([1.0] if self._rational is not None or self._end != sp.oo else [1.0, 42.7])
+        trials = self._trials(iterated)
+        found = integrate(
+            iterated, {name: value * (sizes if not value.imag else 1) for name, value in trials.items()}, 10
+        )
         diverging = [np.all(value.remote > 1e-4 * value.scale) for value in found.values()]
         if any(diverging[1:]) and not diverging[0]:
             raise Irregular("a moment of the shape, which decays too slowly for it to converge")
@@ -216,8 +274,7 @@ class Integrals:
             values[part] = closed
         integrand = self._integrands[atom].replaced(values)
         found = integrator.integrate(integrand, kernel)
-        residual = found.derivative(integrator.slope) + found * Polynomial.of(kernel) + integrand
-        self._residuals.append(integrator.at_generic_point(residual))
+        self._residuals.append(integrator.residual(found, integrand, kernel))
         return found
 
     def _closed_surface(self, atom: sp.Symbol) -> sp.Expr | None:
@@ -234,7 +291,12 @@ class Integrals:
         return None if closed is None else self._written(closed, sp.S.Zero)
 
     def _unevaluated(self, atom: sp.Symbol, start: sp.Expr, shown: bool) -> sp.Expr:
-        link = self._links[atom]
+        link, order = self._links[atom], 0
+        while (
+            start == 0 and link.kernel == 0 and link.integrand in self._links and not self._links[link.integrand].kernel
+        ):
+            link, order = self._links[link.integrand], order + 1  # a repeated integral is a moment, by Cauchy's formula
+        atom = link.function
         depth = self._depth(atom)
         values = {
             part: self._function(part).xreplace({x: depth}) for part in sorted(self._integrands[atom].atoms(), key=_age)
@@ -242,14 +304,18 @@ class Integrals:
         self._signs[atom] = 1 + sum(self._signs.get(p, 0) for term in self._integrands[atom].terms for p, _ in term)
         if shown and self._signs[atom] > MAX_NESTED:
             raise TooLarge
-        integrand = common_factor(list(sp.Add.make_args(link.integrand.xreplace(values))))
-        return DepthIntegral(sp.exp(link.kernel * (depth - start)) * integrand, (depth, start, sp.oo))
+        integrand = (
+            common_factor(list(sp.Add.make_args(link.integrand.xreplace(values)))) * depth**order / sp.factorial(order)
+        )
+        return DepthIntegral(sp.exp(link.kernel * (depth - start)) * integrand, (depth, start, self._end))
 
     def _depth(self, atom: sp.Symbol) -> sp.Symbol:
         """Its variable of integration, which differs from those of the integrals inside it."""
         return self._names.variable(f"x_{self._iterated({}).part([atom]).nesting}")
 
     def _function(self, atom: sp.Symbol) -> sp.Expr:
+        if self._sources.get(atom) == shape_symbol or isinstance(self._sources.get(atom), TableShape):
+            return self._sources[atom]
         if atom not in self._functions:
             closed = None if atom in self._sources else self._closed_form(atom)
             if atom in self._shapes:
@@ -265,6 +331,10 @@ class Integrals:
                 name = self._numbered("S")
             self._functions[atom] = self._names.define(self._names.function(name), formula)
         return self._functions[atom]
+
+
+def _is_power_of_thickness(value: sp.Expr) -> bool:
+    return value.free_symbols == {thickness} and value.is_polynomial(thickness)
 
 
 def _age(atom: sp.Dummy) -> int:

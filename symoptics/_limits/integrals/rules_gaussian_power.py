@@ -121,7 +121,9 @@ class Tails:
         square = -1 / _coefficients(exponent, 2)[2]
         if square.is_number and not sp.re(square) > 0:
             raise NoClosedForm
-        self.widths += [] if square.is_number or sp.re(square).is_positive else [sp.factor(square).as_content_primitive()[1]]
+        self.widths += (
+            [] if square.is_number or sp.re(square).is_positive else [sp.factor(square).as_content_primitive()[1]]
+        )
         return Polynomial.atom(placeholder(self._gaussians, exponent))
 
     def _tail(self, integrand: Polynomial, kernel: sp.Expr, formula: sp.Expr) -> sp.Expr:

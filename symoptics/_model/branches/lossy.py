@@ -16,7 +16,15 @@ def _with_loss(value: Any) -> Any:
 
 
 class Lossy(sp.Function):
-    """ε + i0: a real argument is evaluated with an imaginary part just below the working precision."""
+    """ε + i0: a real argument is evaluated with an imaginary part just below the working precision.
+
+    For p polarization it says on which side of a lossless zero of the permittivity the wave passes.
+
+    Examples
+    --------
+    >>> bool(sympy.im(sympy.log(so.Lossy(-2)).evalf()) > 0)
+    True
+    """
 
     nargs = 1
     _imp_ = staticmethod(_with_loss)

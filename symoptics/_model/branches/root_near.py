@@ -23,7 +23,15 @@ def root_near(z: Any, guide: Any) -> Any:
 
 
 class RootNear(sp.Function):
-    """RootNear(z, η) is the root continued from η along the profile; RootNear(z, I) is the one with Im ≥ 0."""
+    """RootNear(z, η) is the root continued from η along the profile; RootNear(z, I) is the one with Im ≥ 0.
+
+    RootNear(z, g) is the root of z that is nearer to g if z/g² has a positive real part, and else that with Im ≥ 0.
+
+    Examples
+    --------
+    >>> complex(so.RootNear(3 - 4j, sympy.I)), complex(so.RootNear(3 - 4j, 2))
+    ((-2+1j), (2-1j))
+    """
 
     nargs = 2
     _imp_ = staticmethod(root_near)

@@ -9,7 +9,15 @@ from symoptics._model.branches.numeric_root import wave_root
 
 
 class WaveRoot(sp.Function):
-    """The root of a permittivity that defines a wave: its cut is the negative imaginary axis."""
+    """The root of a permittivity that defines a wave: its cut is the negative imaginary axis.
+
+    That is the principal root, negated where both parts of its argument are negative.
+
+    Examples
+    --------
+    >>> so.WaveRoot(-4), complex(so.WaveRoot(-3 - 4j))
+    (2*I, (-1+2j))
+    """
 
     nargs = 1
     _imp_ = staticmethod(wave_root)  # what lambdify calls, for NumPy and mpmath alike

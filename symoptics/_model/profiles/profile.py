@@ -90,7 +90,7 @@ class Profile:
     def surface_value(self) -> sp.Expr:
         """The shape as x → 0 from inside; nan if it has no finite limit."""
         if self.is_general:
-            return sp.Symbol("s_0")
+            return shape_symbol.func(0)
         if self.table is not None:
             return sp.Rational(self.table.values[0].real) + sp.I * sp.Rational(self.table.values[0].imag)
         return sp.S.One if self.built_in or self.absorption else at_surface(self.shape)
@@ -209,13 +209,19 @@ def _declarations(shape: sp.Expr, film: bool, positive: tuple[str, ...]) -> dict
     return {symbol: chosen[symbol.name] for symbol in symbols}
 
 
+def surface_piece(shape: sp.Expr) -> sp.Expr:
+    """The formula that holds just inside the surface: a Piecewise still, if the parameters decide which that is."""
+    if not shape.is_Piecewise:
+        return shape
+    sides = {relation: _just_inside(in_depth(relation)) for relation in shape.atoms(sp.Rel)}
+    return sp.Piecewise(*((formula, condition.xreplace(sides)) for formula, condition in shape.args))
+
+
 def at_surface(shape: sp.Expr) -> sp.Expr:
     """The limit as x → +0, where the formula itself may be 0/0; nan if there is none."""
-    shape = in_depth(shape)
+    shape = in_depth(surface_piece(shape))
     if shape.is_Piecewise:
-        sides = {relation: _just_inside(relation) for relation in shape.atoms(sp.Rel)}
-        conditions = [(formula, condition.xreplace(sides)) for formula, condition in shape.args]
-        return sp.Piecewise(*((at_surface(formula), where) for formula, where in conditions if where != sp.false))
+        return sp.Piecewise(*((at_surface(formula), where) for formula, where in shape.args))
     value = shape.xreplace({x: sp.S.Zero})
     if value.has(sp.nan, sp.zoo):
         try:

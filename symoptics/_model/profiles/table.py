@@ -5,12 +5,13 @@ The spline is the not-a-knot one: its third derivative is continuous at the seco
 """
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import pairwise
-from typing import Any
+from typing import Any, ClassVar
 
 import mpmath as mp
 import numpy as np
+import sympy as sp
 from numpy.typing import ArrayLike, NDArray
 
 from symoptics._base.errors import InputError, unknown
@@ -137,3 +138,34 @@ def _spline_slopes(h: list[Any], chords: list[Any]) -> list[Any]:
     for upper, right in reversed(reduced):
         slopes.append(right - upper * slopes[-1])
     return slopes[:0:-1]
+
+
+class TableShape(sp.Function):
+    """The shape s(x) of one table, as a SymPy function that has values."""
+
+    table: ClassVar[Table]
+
+    def __reduce_ex__(self, protocol: Any) -> tuple[Any, ...]:
+        return table_shape, (self.table, *self.args)
+
+
+def table_shape(table: Table, depth: sp.Expr) -> sp.Expr:
+    return _table_function(table)(depth)
+
+
+@lru_cache(maxsize=64)
+def _table_function(table: Table) -> type[TableShape]:
+    precise = lru_cache(maxsize=4)(lambda bits: table.precise_coefficients())
+
+    def value(depth: Any) -> Any:
+        """Off the real axis, it continues the polynomial of the row."""
+        inside = np.real(depth) if isinstance(depth, np.ndarray) else float(depth.real)
+        row = np.clip(np.searchsorted(table.x, inside, "right") - 1, 0, table.x.size - 2)
+        terms = (
+            np.moveaxis(table.coefficients[row], -1, 0) if isinstance(depth, np.ndarray) else precise(mp.mp.prec)[row]
+        )
+        offset = (depth - table.x[row]) * (1 * (inside <= table.x[-1]))
+        return (terms[0] + offset * (terms[1] + offset * (terms[2] + offset * terms[3]))) * (inside <= table.x[-1])
+
+    metaclass: Any = type(TableShape)
+    return metaclass("s", (TableShape,), {"table": table, "_imp_": staticmethod(value)})

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -11,21 +12,39 @@ import sympy as sp
 from sympy.functions.elementary.hyperbolic import HyperbolicFunction
 
 from symoptics._base.errors import ComputationError
+from symoptics._exact.mpmath_eval import FAILURES, number
+from symoptics._model.branches.lossy import Lossy
+from symoptics._model.branches.wave_root import WaveRoot
 from symoptics._model.cancellation import well_conditioned
+from symoptics._model.profiles.piecewise import break_depths
+from symoptics._model.profiles.table import TableShape
 from symoptics._model.profiles.validation import SEARCH_DEPTH
 from symoptics._model.symbols import eps, x
-from symoptics._numerics.formulas.contour import Detour, crossings, detours
+from symoptics._numerics.formulas.deformed_contour import Detour, crossings, detours
 from symoptics._numerics.formulas.iterated import IteratedIntegrals
 from symoptics._numerics.formulas.legendre_panels import Array, Rule, Stepper, rule
 
 MAX_DIGITS = 100
-FULL, ROUGH = 13, 3
-"""Digits in floating point: for a result, and for an estimate of error."""
+FULL = 13  # digits in floating point
 
 _MAX_PANELS = 1000
 _MAX_ROUNDS = 60
 _MODEST_MESH = 30  # edges; the next chunk of points starts from a mesh no larger
 _CHUNK = 256
+_MAX_SHARED_PANELS = 20_000  # of all the points of a chunk together, for a table
+_IN_NUMPY = (
+    sp.exp,
+    sp.log,
+    sp.sin,
+    sp.cos,
+    HyperbolicFunction,
+    sp.erf,
+    sp.erfc,
+    sp.Piecewise,
+    Lossy,
+    WaveRoot,
+    TableShape,
+)
 _TAIL_MARKS = 2.0 ** np.arange(1, 180)  # past the search depth, for a shape that decays only as a power of x
 
 
@@ -68,7 +87,7 @@ def integrate(
 def _in_chunks(iterated: IteratedIntegrals, arrays: list[Array], size: int, digits: int) -> Array:
     """Each field of each link's `Value` at each point."""
     found = np.full((len(iterated.links), len(Value._fields), size), np.nan, complex)
-    chunk, edges = _CHUNK * (1 if digits > ROUGH else 8), None
+    chunk, edges = _CHUNK, None
     pending = [(start, min(start + chunk, size)) for start in range(0, size, chunk)]
     while pending:
         start, stop = pending.pop()
@@ -93,7 +112,9 @@ def integrate_precisely(iterated: IteratedIntegrals, point: tuple[Any, ...], dig
         raise ComputationError(f"a depth integral with no closed form is computed to at most {MAX_DIGITS} digits")
     failure = ComputationError("a depth integral of this form diverges, or has a pole on or too near its path")
     try:
-        rough, edges = _Quadrature(iterated, [np.array([complex(value)]) for value in point], FULL).run(False)
+        rough, edges = _Quadrature(
+            iterated, [np.array([complex(value) if value.imag else float(value.real)]) for value in point], FULL
+        ).run(False)
         if not all(value.error <= 1e-6 * value.scale for value in rough):
             raise failure
         with mp.workdps(digits + 8):
@@ -113,19 +134,31 @@ class _Formulas:
         exponents = [call.args[0] for call in formulas.atoms(sp.exp, sp.erf, sp.erfc, HyperbolicFunction)]
         exponents += [power.exp * sp.log(power.base) for power in formulas.atoms(sp.Pow) if power.exp.has(x)]
         modules = [{name: getattr(scipy.special, name) for name in ("erf", "erfc", "expm1", "log1p")}, "numpy"]
-        sources = [*map(well_conditioned, formulas)]
-        self.sources = sp.lambdify(arguments, sources, modules, dummify=True)
+        self.breaks = (
+            *break_depths(formulas),
+            *(depth for call in formulas.atoms(TableShape) for depth in call.table.x),
+        )
+        # Off the real axis, the piece is that of the depth's real part.
+        real = {
+            test: test.func(sp.re(test.lhs - test.rhs, evaluate=False), 0, evaluate=False)
+            for test in formulas.atoms(sp.Rel)
+        }
+        in_numpy = all(isinstance(call, _IN_NUMPY) for call in formulas.atoms(sp.Function))
+        sources = [
+            well_conditioned(formula) if in_numpy and not real else formula.xreplace(real) for formula in formulas
+        ]
+        self.sources = sp.lambdify(arguments, sources if in_numpy else [sp.nan] * len(sources), modules, dummify=True)
         self.precise_sources = sp.lambdify(arguments, sources, "mpmath", dummify=True)
         self.exponents = sp.lambdify(arguments, [e for e in exponents if e.has(x)], modules, dummify=True)
         # For p polarization a source may have the permittivity as its denominator.
         below = [power.base for power in formulas.atoms(sp.Pow) if power.exp.is_negative]
         if iterated.inputs:
-            singular = [part for part in below if part.has(eps)][:1]
+            singular = [part for part in below if part.has(eps) and part.has(x)][:1]
         else:  # for `sympy.N`: eps is a complex number by now, and an inner integral may be a logarithm
             singular = [*below, *(call.args[0] for call in formulas.atoms(sp.log))]
             singular = [part for part in singular if part.has(x) and part.has(sp.I)]
         self.permittivities = [sp.lambdify(arguments, part, modules, dummify=True) for part in singular]
-        self.used = [formulas.has(name) for name in iterated.inputs]
+        self.used = [formulas.has(name) or iterated.end.has(name) for name in iterated.inputs]
 
 
 _formulas = lru_cache(maxsize=128)(_Formulas)
@@ -138,6 +171,13 @@ def _polynomial(integrand: sp.Expr) -> Callable[[Mapping[sp.Symbol, Any]], Any]:
     return lambda values: function(*(values[name] for name in names))
 
 
+@lru_cache(maxsize=256)
+def _on_numbers(formula: sp.Expr) -> Callable[[Mapping[sp.Symbol, Any]], Any]:
+    names = tuple(formula.free_symbols)
+    function = sp.lambdify(names, formula, "numpy", dummify=True)
+    return lambda values: function(*(values[name] + 0j for name in names))
+
+
 class _Quadrature:
     """All the points share one mesh, which is refined until the last Legendre coefficients are negligible."""
 
@@ -148,26 +188,48 @@ class _Quadrature:
         self._inputs = [array if used else array[:1] for array, used in zip(inputs, self._formulas.used, strict=True)]
         values = dict(zip(iterated.inputs, inputs, strict=True))
         self._kernels = {
-            kernel: None if kernel == 0 else values[kernel] if kernel in values else self._constant(kernel)
+            kernel: None if kernel == 0 else self._on_arrays(kernel, values)
             for kernel in {link.kernel for link in iterated.links}
         }
+        self._exact = self._breaks(values)
+        """Each depth at which a source breaks or the medium ends, in double precision and exactly."""
+        self._most = _MAX_PANELS + 2 * len(self._exact)
         self._growths = {k: 0.0 if v is None else v.astype(complex).real for k, v in self._kernels.items()}
 
-    def _constant(self, number: sp.Expr) -> Array:
-        return np.array([number._to_mpmath(mp.mp.prec) if self._precise else complex(number)])
+    def _on_arrays(self, formula: sp.Expr, values: dict[sp.Symbol, Array]) -> Array:
+        if self._precise:
+            return np.array([number(formula, {name: array[0] for name, array in values.items()})])
+        return np.atleast_1d(_on_numbers(formula)(values))
+
+    def _breaks(self, values: dict[sp.Symbol, Array]) -> dict[float, Any]:
+        end, depths = self._iterated.end, self._formulas.breaks
+        symbols = end.free_symbols.union(*(depth.free_symbols for depth in depths if isinstance(depth, sp.Expr)))
+        points = max(map(len, values.values()), default=1)
+        if points > 1 and (
+            points * len(depths) > _MAX_SHARED_PANELS or any(np.ptp(values[name].real) for name in symbols)
+        ):
+            raise _Crowded
+        point, found = {name: mp.mpmathify(values[name][0]).real for name in symbols}, []
+        for depth in (*depths, *[end] * (end != sp.oo)):
+            with suppress(ZeroDivisionError):
+                found.append(number(depth, point) if isinstance(depth, sp.Expr) else mp.mpf(depth))
+        self._end = math.inf if end == sp.oo else float(found[-1])
+        if not self._end > 0:
+            raise _Crowded
+        return {float(depth.real): depth.real for depth in found if not depth.imag and 0 < depth.real < mp.inf}
 
     def run(self, shared: bool, hint: Array | None = None) -> tuple[list[Value], Array]:
         with np.errstate(all="ignore"):
-            edges, lost = self._survey()
-            edges = edges if hint is None else np.union1d(edges, hint[hint < edges[-1]])
+            edges, lost = self._first_edges()
+            edges = edges if hint is None or self._exact else np.union1d(edges, hint[hint < edges[-1]])
             bends = self._detours(edges, shared)
             edges = np.unique(np.concatenate([edges, *(bend.corners for bend in bends)]))
             for _ in range(_MAX_ROUNDS):
                 found, coarse = self._solve(edges, bends, lost)
                 coarse &= np.diff(edges) > 1e-13 * edges[:-1]
-                if not coarse.any() or (len(edges) > _MAX_PANELS and not shared):
+                if not coarse.any() or (len(edges) > self._most and not shared):
                     break
-                if len(edges) > _MAX_PANELS:
+                if len(edges) > self._most:
                     raise _Crowded
                 near_surface = edges[1] / np.array([4, 8]) if coarse[0] else []
                 edges = np.union1d(edges, [*((edges[1:] + edges[:-1]) / 2)[coarse], *near_surface])
@@ -193,6 +255,8 @@ class _Quadrature:
     def _sample(self, depths: Array) -> dict[sp.Symbol, Array]:
         """The sources at these depths, with a last axis for the points."""
         depths = depths[..., None]
+        if not self._iterated.sources:
+            return {}
         shape = np.broadcast_shapes(depths.shape, *(array.shape for array in self._inputs))
         if self._precise:
             columns = np.empty((len(self._iterated.sources), *shape), object)
@@ -206,15 +270,21 @@ class _Quadrature:
         arguments = [np.broadcast_to(array, shape) for array in (depths, *self._inputs)] if missing.any() else []
         for place in zip(*np.nonzero(missing), strict=True):
             try:
-                exact = self._formulas.precise_sources(*(mp.mpmathify(array[place]) for array in arguments))
-            except (ZeroDivisionError, OverflowError):
+                exact = self._formulas.precise_sources(
+                    *(mp.mpmathify(array[place] if array[place].imag else array[place].real) for array in arguments)
+                )
+            except FAILURES:
                 exact = [mp.nan] * len(columns)
             columns[(slice(None), *place)] = [mp.mpmathify(v) if self._precise else complex(v) for v in exact]
         return {name: column for (name, _), column in zip(self._iterated.sources, columns, strict=True)}
 
-    def _survey(self) -> tuple[Array, Array]:
+    def _first_edges(self) -> tuple[Array, Array]:
         """Edges between which no layer hides, down to where the rest is negligible; and the points lost to gain."""
-        edges = self._resolved(np.array([0, *2.0 ** np.arange(-1, math.log2(SEARCH_DEPTH) + 1)]))
+        breaks = np.array(sorted(self._exact))
+        edges = np.union1d([0, *2.0 ** np.arange(-1, math.log2(SEARCH_DEPTH) + 1)], breaks)
+        if self._iterated.end != sp.oo:
+            return self._resolved(edges[edges <= self._end]), np.zeros(1, bool)
+        edges = self._resolved(edges)
         growth = np.fmax(sum(self._growths.values()), 0)
         for extended in (False, True):
             depths = edges[1:, None]
@@ -228,7 +298,7 @@ class _Quadrature:
             if last < len(depths) - 1 or extended:
                 break
             edges = np.concatenate([edges, edges[-1] * _TAIL_MARKS])
-        return edges[: last + 4], lost
+        return edges[: max(last, np.searchsorted(edges, breaks.max(initial=0))) + 4], lost
 
     def _size(self, depths: Array) -> Array:
         values = self._sample(depths) | {link.function: 0 for link in self._iterated.links}
@@ -247,15 +317,16 @@ class _Quadrature:
             if not coarse.any():
                 break
             edges = np.union1d(edges, depths[1][coarse])
-            if len(edges) > _MAX_PANELS:
+            if len(edges) > self._most:
                 raise _Crowded
         return edges
 
     def _solve(self, edges: Array, bends: list[Detour], lost: Array) -> tuple[list[Value], Array]:
         path = edges + 1j * sum(bend.offset(edges) for bend in bends) if bends else edges
-        exact = np.array([mp.mpmathify(corner) for corner in path]) if self._precise else path
+        exact = np.array([self._exact.get(corner, mp.mpmathify(corner)) for corner in path]) if self._precise else path
         halves = np.diff(exact) / 2
-        values = self._sample(exact[:-1] + halves * (1 - self._rule.nodes[:, None]))
+        depths = exact[:-1] + halves * (1 - self._rule.nodes[:, None])
+        values = self._sample(depths)
         if self._precise and not all(mp.isfinite(value) for array in values.values() for value in array.flat):
             raise _Crowded
         steppers = {name: Stepper(self._rule, halves[:, None], kernel) for name, kernel in self._kernels.items()}
@@ -263,7 +334,7 @@ class _Quadrature:
         found, coarse = [], np.zeros(len(halves), bool)
         relative = {name: 0.0 for name, _ in self._iterated.sources}
         for link in self._iterated.links:
-            series, ends = steppers[link.kernel].solve(_polynomial(link.integrand)(values))
+            series, ends = steppers[link.kernel].solve(_polynomial(link.integrand)(values) + 0 * depths[..., None])
             if link.function in needed:
                 values[link.function] = self._rule.values(series)
             tail, size = _magnitude(series[-2:]).sum(axis=0), np.fmax(_magnitude(ends), _magnitude(series[0]))
@@ -271,7 +342,7 @@ class _Quadrature:
             scale = (size * reach).max(axis=0)
             bad = (tail * reach > self._tolerance * scale) | (tail > self._tolerance * size.max(axis=0))
             coarse |= (bad & ~lost).any(axis=1)
-            remote = np.where(lost & (link.kernel != 0), np.inf, (size * reach)[-1])
+            remote = np.where(lost & (link.kernel != 0), np.inf, (size * reach)[-1] * (self._iterated.end == sp.oo))
             inherited = sum(relative[name] for name in link.integrand.free_symbols)
             error = (tail * reach).sum(axis=0) + remote + scale * (inherited + min(self._tolerance, 1e-15))
             relative[link.function] = error / np.fmax(scale, 1e-300)

@@ -18,7 +18,7 @@ _NONE, _ALL = ir.Constant(MASK, [0] * MASK.count), ir.Constant(MASK, [1] * MASK.
 
 
 class _VolatileLoad(ir.LoadInstr):
-    """Keeps LLVM from turning a blend and a store into a masked store, which takes 20 times longer on AMD's processors."""
+    """Keeps LLVM from turning a blend and a store into a masked store, which is slow on AMD's processors."""
 
     def descr(self, buf: list[str]) -> None:
         super().descr(buf)

@@ -10,12 +10,15 @@ import sympy as sp
 
 from symoptics._base.errors import InputError
 from symoptics._exact.direct_integration.integrator import integrate
-from symoptics._limits import evaluate_mpmath
+from symoptics._exact.direct_integration.shape_samples import require_profile
+from symoptics._limits import form_values
 from symoptics._limits.expansion import Expansion
 from symoptics._model.inputs import exact_point
+from symoptics._model.precision import own_mpmath
 
 # An absorbing medium at oblique incidence, with nothing special about it.
 _MEDIUM = {"kappa": 0.45, "eps": 2.9 + 2.1j, "deps": -1.3 + 3.7j, "n1": 1.2, "beta": 0.55}
+_FILM = {"thickness": 1.3, "eps_sub": 4.4 + 0.3j}
 _SHAPE_TRIALS = (0.7, 2.7, -0.3, -2.7, 30.0)
 _MAX_HALVINGS = 240
 _AGREEMENT = 0.1
@@ -47,6 +50,7 @@ class Convergence:
         return f"{text}; the next orders account for all but {self.unexplained:.1e} of it"
 
 
+@own_mpmath()
 def measure(expansion: Expansion, given: Mapping[str, Any]) -> Convergence:
     """Scale the point, which `given` may alter, until the series falls quickly; then compare at two values of λ."""
     base = _base_point(expansion, given)
@@ -57,14 +61,15 @@ def measure(expansion: Expansion, given: Mapping[str, Any]) -> Convergence:
     errors, unexplained = [], None
     for value in scales:
         point = _scaled(expansion, base, value)
-        exact = integrate(expansion.profile, expansion.polarization, point, dps).Sigma
-        (Sigma,) = evaluate_mpmath.values(expansion, [expansion.Sigma], point, dps)
+        if expansion.parent is None:
+            exact = integrate(expansion.profile, expansion.polarization, point, dps).Sigma
+        else:
+            (exact,) = form_values.values(expansion.parent, [expansion.parent.Sigma], point, dps)
+        (Sigma,) = form_values.values(expansion, [expansion.Sigma], point, dps)
         with mp.workdps(dps):
             errors.append(abs(Sigma / exact - 1))
             if expansion.omitted and value == scales[-1]:
-                (rest,) = evaluate_mpmath.values(
-                    expansion, [sp.Add(*expansion.omitted) / expansion.denominator], point, 8
-                )
+                (rest,) = form_values.values(expansion, [sp.Add(*expansion.omitted) / expansion.denominator], point, 8)
                 unexplained = float(abs((exact - Sigma - rest) / rest)) if rest else math.inf
     order = float(mp.log(errors[0] / errors[1]) / mp.log(scales[0] / scales[1])) if all(errors) else math.nan
     if unexplained is None:
@@ -79,11 +84,13 @@ def _base_point(expansion: Expansion, given: Mapping[str, Any]) -> dict[str, Any
     names = expansion.profile.parameter_names
     for trial in _SHAPE_TRIALS:
         shape = {name: trial * (1 + 0.13 * i) for i, name in enumerate(names)}
-        point = exact_point(_MEDIUM | shape | dict(given), expansion.profile, 30)
         try:
-            evaluate_mpmath.require_profile(expansion, point)
+            point = exact_point(
+                _MEDIUM | (_FILM if expansion.profile.film else {}) | shape | dict(given), expansion.profile, 30
+            )
+            require_profile(expansion.profile, point)
         except InputError:
-            if set(names) <= set(given):
+            if set(names) <= set(given) or expansion.profile.is_general:
                 raise
             continue
         return point
@@ -98,13 +105,13 @@ def _scaled(expansion: Expansion, base: Mapping[str, Any], scale: float) -> dict
 
 def _small_enough(expansion: Expansion, base: Mapping[str, Any], gap: float) -> tuple[float, Any]:
     """A λ at which the first omitted order is far below the last kept one; and the relative error to expect there."""
-    # A local form needs many wavelengths in the layer, and integrating across them is slow.
+    # A WKB form needs many wavelengths in the layer, and integrating across them is slow.
     target = max(10 ** (-36 / len(expansion.terms)), 1e-4 if expansion.surface_U is not None else 0.03)
     formulas = [sp.Add(*expansion.terms), expansion.terms[-1], *expansion.omitted[:1]]
     halvings = math.ceil(6 / gap)
     for _ in range(6):
         total, last, *following = map(
-            abs, evaluate_mpmath.values(expansion, formulas, _scaled(expansion, base, 2.0**-halvings), 8)
+            abs, form_values.values(expansion, formulas, _scaled(expansion, base, 2.0**-halvings), 8)
         )
         if not last or not all(following):
             raise InputError("an order of this form vanishes at the point given to verify: choose a less special one")

@@ -17,7 +17,8 @@ _VARIABLES = ("x", "u", "y", "xi", "zeta")
 _INDICES = ("n", "j")
 # Names that are in neither list, such as the shape parameters, stand at the *.
 _IN_PRODUCTS = (
-    "Delta_sigma_s Delta_sigma_0 Z_0 kappa k_0 Lambda d n1 nbar eta1 Y_1 eta Y_2 varrho eps eps_sub beta deps thickness "
+    "Delta_sigma_s Delta_sigma_0 Z_0 kappa k_0 Lambda d n1 nbar eta1 Y_1 eta Y_2 varrho eps eps_sub beta deps "
+    "thickness "
     "chi_F nu xi_0 *"
 )
 _IN_SUMS = (

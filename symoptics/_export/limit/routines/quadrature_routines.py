@@ -23,17 +23,16 @@ if TYPE_CHECKING:
     )
 
 NODES = 20
-ROUGH_NODES = 10
 TABLE_SIZE = 400
 MAX_PANELS = 3000
 
 
-def legendre_table(rule: Complexes, order: int, table: Complexes) -> None:
+def legendre_table(rule: Complexes, table: Complexes) -> None:
     """Row k holds the Legendre polynomial of degree k at the nodes. `rule` is from `gauss_rule`."""
-    for i in range(order):
+    for i in range(NODES):
         table[i] = 1.0 + 0j
         table[NODES + i] = complex(rule[i].real, 0.0)
-        for k in range(1, order - 1):
+        for k in range(1, NODES - 1):
             rising = float(2 * k + 1) * rule[i].real * table[k * NODES + i] - float(k) * table[(k - 1) * NODES + i]
             table[(k + 1) * NODES + i] = (1.0 / float(k + 1)) * rising
 
@@ -74,7 +73,7 @@ def deepest(known: Complexes, growth: float, tolerance: float, peaks: Complexes)
 
 
 def galerkin_step(
-    rule: Complexes, table: Complexes, order: int, half: float, z: complex, start: complex, values: Complexes
+    rule: Complexes, table: Complexes, half: float, z: complex, start: complex, values: Complexes
 ) -> tuple[complex, float, float]:
     """Solves dJ/dt = z J + half m for -1 < t < 1 as a Legendre series, which stays accurate when z is large.
 
@@ -84,12 +83,12 @@ def galerkin_step(
     series = complexes(NODES)
     couplings = complexes(NODES)
     pivots = complexes(NODES)
-    last = order - 1
-    for i in range(order):
+    last = NODES - 1
+    for i in range(NODES):
         values[i] = 0.5 * half * rule[i].imag * values[i]
-    for k in range(order):
+    for k in range(NODES):
         total = 0j
-        for i in range(order):
+        for i in range(NODES):
             total += table[k * NODES + i].real * values[i]
         moments[k] = total
     series[0] = moments[0] - moments[1] + start
@@ -97,7 +96,7 @@ def galerkin_step(
         series[k] = moments[k - 1] - moments[k + 1]
     series[last] = moments[last - 1] + moments[last]
     if z != 0j:
-        for k in range(order):
+        for k in range(NODES):
             couplings[k] = (1.0 / float(2 * k + 1)) * z
         pivots[last] = reciprocal(1.0 - couplings[last])
         for k in range(last - 1, -1, -1):
@@ -105,21 +104,21 @@ def galerkin_step(
             pivots[k] = reciprocal(link * couplings[k] + (1.0 + 0j if k > 0 else 1.0 - z))
             series[k] = series[k] - link * series[k + 1]
         series[0] = series[0] * pivots[0]
-        for k in range(1, order):
+        for k in range(1, NODES):
             series[k] = (series[k] + couplings[k - 1] * series[k - 1]) * pivots[k]
-    for i in range(order):
+    for i in range(NODES):
         total = 0j
-        for k in range(order):
+        for k in range(NODES):
             total += table[k * NODES + i].real * series[k]
         values[i] = total
     total = 0j
-    for k in range(order):
+    for k in range(NODES):
         total += series[k]
     return total, max(size_of(total), size_of(series[0])), size_of(series[last]) + size_of(series[last - 1])
 
 
 def depth_integrals(
-    shape: Complexes, known: Complexes, kernels: Complexes, count: int, order: int, sums: Complexes, errors: Complexes
+    shape: Complexes, known: Complexes, kernels: Complexes, count: int, sums: Complexes, errors: Complexes
 ) -> None:
     """The first `count` integrals at the surface, and their relative errors. One that diverges is NaN.
 
@@ -132,9 +131,9 @@ def depth_integrals(
     peaks = complexes(SOURCES)
     ends = complexes(LINKS)
     doubts = complexes(LINKS)
-    tolerance = 1e-13 if order == NODES else 1e-4
-    gauss_rule(order, rule)
-    legendre_table(rule, order, table)
+    tolerance = 1e-13
+    gauss_rule(rule)
+    legendre_table(rule, table)
     growth = 0.0
     for j in range(count):
         if kernels[j].real > growth:
@@ -150,7 +149,7 @@ def depth_integrals(
             break
         half = 0.5 * clear_length(shape, here, min(trial, here))
         weight = passed
-        for i in range(order):
+        for i in range(NODES):
             x = here - half * (1.0 + rule[i].real)
             sources_at(known, x, samples, i)
             weight = max(weight, importance(samples, i, peaks, x, growth))
@@ -159,14 +158,14 @@ def depth_integrals(
         for j in range(count):
             if not isfinite(kernels[j].real):
                 continue
-            integrand(j, order, samples, values)
-            end, size, tail = galerkin_step(rule, table, order, half, half * kernels[j], sums[j], values)
+            integrand(j, samples, values)
+            end, size, tail = galerkin_step(rule, table, half, half * kernels[j], sums[j], values)
             ends[j] = end
             doubts[j] = complex(tail + ROUNDOFF * size + (16.0 * size if here == start else 0.0), size)
             excess = max(tail / (allowed * size + 1e-300), excess)
             if not excess <= 1.0:
                 break
-            for i in range(order):
+            for i in range(NODES):
                 samples[(SOURCES + j) * NODES + i] = values[i]
         if not excess <= 1.0:
             trial = half

@@ -6,13 +6,14 @@ from symoptics._numerics.kernel.routines.arithmetic import (
     ROUNDOFF,
     complex_expm1,
     complex_log,
+    complex_log1p,
     modulus,
     reciprocal,
     size_of,
     wave_root,
 )
 
-SINGULAR_FORM = 10
+SINGULAR_FORM = 11
 CANCELLED = 2e-13
 USELESS = 1e-6
 
@@ -37,11 +38,31 @@ def is_sound(closed: complex, closed_error: float) -> bool:
     return isfinite(size_of(closed)) and closed_error <= CANCELLED
 
 
-def omitted_share(omitted: float, kept: complex) -> float:
-    """Infinite if the omitted orders have no value."""
-    if omitted == 0.0:
+def distance(near: complex, true: complex) -> float:
+    """The relative one. It is infinite if either has no value."""
+    if near == true:
         return 0.0
-    return omitted / modulus(kept) if isfinite(omitted) else inf
+    return modulus(near - true) / modulus(true) if isfinite(size_of(near) + size_of(true)) else inf
+
+
+def dilogarithm(z: complex) -> complex:
+    """Inversion and reflection (DLMF 25.12.4, 25.12.6) bring z near 0, where Bernoulli's series in -log(1 - z) holds."""
+    rest = 0j
+    sign = 1.0
+    if modulus(z) > 1.0:
+        rest = -PI * PI / 6.0 - 0.5 * complex_log(-z) * complex_log(-z)
+        sign = -1.0
+        z = reciprocal(z)
+    if z.real > 0.5:
+        rest += sign * (PI * PI / 6.0 - (0j if z == 1.0 + 0j else complex_log(z) * complex_log(1.0 - z)))
+        sign = -sign
+        z = 1.0 - z
+    w = -complex_log1p(-z)
+    q = w * w
+    series = 8.921691020456453e-13 + q * (-1.993929586072108e-14 + q * 4.518980029619918e-16)
+    series = -9.185773074661964e-08 + q * (1.8978869988971e-09 + q * (-4.064761645144226e-11 + q * series))
+    series = 1.0 / 36.0 + q * (-1.0 / 3600.0 + q * (1.0 / 211680.0 + q * series))
+    return rest + sign * (w - 0.25 * q + w * q * series)
 
 
 def stirling(z: complex) -> complex:

@@ -22,6 +22,7 @@ MAX_POLYNOMIALS = 96  # a shape that needs more has no fast path
 HEADING = 3  # places in a record before its coefficients
 MAX_PARTS = 24.0  # past so many steps along one polynomial, a WKB step is cheaper
 MAX_TRIES = 64
+DOUBTFUL = 3e-11  # a relative error of Phi, at any depth
 FLOOR = 2.0  # times the peak: the size to whose rounding a fainter part of the shape is held
 LOOSEST = 1e-3  # tolerance
 FAINT = 1e-12  # a tolerance that is loose enough to pay for longer steps
@@ -158,6 +159,8 @@ def cross_polynomials(
             doubt = strength * shape[place + 1].imag + (0.0 if relative else 2.0 * ROUNDOFF * index2)
             drive = sensitivity(medium, phi + bar if relative else phi, change[0])
             error += kappa * drive * (here - there) * (doubt + 2.0 * ROUNDOFF * size_of(change[0]))
+            if not error <= DOUBTFUL * (size_of(phi) + size_of(bar)):
+                break  # it may fade again on the way up, but by then it is in t_far, or no longer travels linearly
             growth *= U
             here = there
             length = min(2.0 * length, longest)

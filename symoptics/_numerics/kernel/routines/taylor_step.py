@@ -46,7 +46,7 @@ def sensitivity(medium: Complexes, Phi: complex, change: complex) -> float:
 
 
 def uniform_step(A: complex, B: complex) -> tuple[complex, complex, float]:
-    """cosh(q), sinh(q)/q, and their rounding, for q^2 = A B and |q| up to 6. They are summed at q/4, and doubled twice."""
+    """cosh(q), sinh(q)/q, and their rounding, for q^2 = A B and |q| up to 6. Summed at q/4, then doubled twice."""
     square = 0.0625 * (A * B)
     even = 1.0 + 0j
     odd = 1.0 + 0j
