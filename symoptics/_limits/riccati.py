@@ -165,7 +165,11 @@ class Scaled:
             terms=tuple(term.xreplace(rule) for term in form.terms),
             omitted=tuple(term.xreplace(rule) for term in form.omitted),
             named=tuple(rewritten(line, rule) for line in form.named),
-            conditions=tuple(replace(c, relation=rewritten(c.relation, rule)) for c in form.conditions),
+            conditions=(
+                *(replace(c, relation=rewritten(c.relation, rule)) for c in form.conditions),
+                *[Condition(sp.Gt(sp.re(self.length, evaluate=False), 0, evaluate=False), "it is a width")]
+                * (not self.profile.film),
+            ),
             steps=(*form.steps, self._stretch_step(), *(renamed(step, rule) for step in steps)),
             surface_U=form.surface_U and form.surface_U.xreplace(rule),
         )

@@ -110,7 +110,7 @@ def _derivation(form: Expansion, steps: Sequence[Step]) -> list[Block]:
     blocks: list[Block] = []
     for step in steps:
         defining = missing(*step.substitution, *step.equations, *step.inline)
-        completed = replace(step, equations=(*_chained(step.equations), *defining))
+        completed = replace(step, equations=(*_chained(step.equations), *defining), residuals_of=None)
         blocks += step_blocks([completed], [definition.lhs for definition in defining])
     if not form.conditions:
         return blocks

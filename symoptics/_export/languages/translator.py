@@ -58,7 +58,7 @@ class Printer(ABC):
     def __init__(
         self, source: str, name: str, parameters: Sequence[str], film: bool = False, table: Sequence[complex] = ()
     ) -> None:
-        """The first parameter of a `film` is its thickness, which is real. `table` is the start of the array `shape`."""
+        """The first parameter of a `film` is its thickness, which is real. `table` begins the array `shape`."""
         self.name, self.program, self.reals, self.table = name, Program(source), int(film), table
         own = [name, *(name + ending for ending in self.endings)]
         language = Scope([*words(self.key), *own], self.ignore_case)

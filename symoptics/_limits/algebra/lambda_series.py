@@ -7,7 +7,7 @@ A coefficient holds the scaled inputs themselves, with λ = 1. So a logarithm of
 import math
 from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
-from functools import lru_cache
+from functools import lru_cache, reduce
 from typing import Any, TypeAlias
 
 import sympy as sp
@@ -24,6 +24,7 @@ Order: TypeAlias = Any
 """A power of λ: a Fraction, or math.inf. Type checkers cannot do arithmetic on that union."""
 
 _MAX_ORDERS = 100
+_MULTIPLIED = 4  # a higher power of a sum stays whole
 _MAX_QUOTED = 60  # characters of a formula in a message
 _EXTRA_ORDERS = (0, 2, 8)  # tried in turn, to make up for those that cancel
 
@@ -86,9 +87,9 @@ class Series:
         self, exponent: sp.Expr, span: Order, lead_power: Callable[[sp.Expr], Polynomial] | None = None
     ) -> "Series":
         """To `span` orders past the first. `lead_power` raises the first coefficient, if that has a name."""
+        if exponent.is_Integer and 0 < exponent <= _MULTIPLIED and lead_power is None and self._has_sum_first:
+            return reduce(lambda total, part: total.times(part, total.lead + part.lead + span), [self] * int(exponent))
         if not self.parts:
-            if exponent.is_Integer and exponent > 0:
-                return Series(limit=self.limit * int(exponent))
             raise Irregular("a quantity that cancels to every order tried")
         lead, first = self.lead, self.parts[self.lead]
         if lead and not exponent.is_Rational:
@@ -101,6 +102,11 @@ class Series:
         rest = Series(((i - lead, part * inverse) for i, part in self.parts.items() if i != lead), self.limit - lead)
         binomial = rest.composed(lambda k: Polynomial.of(sp.ff(exponent, k) / sp.factorial(k)), span)
         return binomial * Series.term(scale, lead * Fraction(exponent.p, exponent.q) if lead else lead)
+
+    @property
+    def _has_sum_first(self) -> bool:
+        """The binomial series would divide by that sum, which would then never cancel."""
+        return not self.parts or len(self.parts[self.lead].terms) > 1
 
     def composed(self, coefficient: Callable[[int], Polynomial], limit: Order) -> "Series":
         """Σ coefficient(k)·self**k, for a series that tends to zero."""

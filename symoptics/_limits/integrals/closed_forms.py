@@ -16,6 +16,7 @@ from fractions import Fraction
 from functools import cached_property
 
 import sympy as sp
+from sympy.integrals.rationaltools import ratint_ratpart
 
 from symoptics._limits.algebra.laurent import ONE, Monomial, Polynomial, TooLarge
 from symoptics._limits.algebra.simplify import MAX_FACTORED, common_factor, factored, reflected, shortest
@@ -63,6 +64,35 @@ class Integrator:
             return self._read_parts(node)
         self._fractions.log_y  # noqa: B018  (the substitution's own poles come first)
         return self._fractions.read(function)
+
+    def algebraic_area(self, shape: sp.Expr) -> sp.Expr | None:
+        """The integral of a shape with a root over a half-space, if Ostrogradsky's method leaves no logarithm.
+
+        The rules find it too, but spread over poles that cancel.
+        """
+        change, t, root = self._change, self._change.variable, sp.Dummy("r")
+        if change.index == 1 or self._film:
+            return None
+        try:
+            scale, integrand = sp.factor(self._in_variable(shape)).as_independent(t, as_Add=False)
+        except NoClosedForm:
+            return None
+        top, bottom = sp.fraction(sp.cancel(integrand * change.y.diff(t) / change.y))
+        whole, rest = sp.div(top, bottom, t)
+        primitive, logarithmic = ratint_ratpart(rest, bottom, t) if sp.degree(bottom, t) else (sp.S.Zero, 0)
+        if logarithmic != 0:
+            return None
+        primitive += sp.Poly(whole, t).integrate().as_expr()
+        top, bottom = sp.fraction(sp.cancel(primitive.subs(t, change.value(sp.S.One, root)) - primitive.subs(t, 0)))
+        radicand = sp.factor(change.radicand.subs(y, 1))
+        law = root**change.index - radicand
+        value = sp.factor(sp.rem(sp.expand(top * sp.invert(bottom, law, root)), law, root))
+        above, below = (part ** sp.Rational(1, change.index) for part in sp.fraction(radicand))
+        return (
+            scale
+            * value.subs(root, above / below if above.is_positive else radicand ** sp.Rational(1, change.index))
+            / change.rate
+        )
 
     def echo(self, kernel: sp.Expr) -> Polynomial:
         """exp(ν(d − x))."""

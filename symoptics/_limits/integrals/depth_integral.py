@@ -2,6 +2,7 @@
 
 import mpmath as mp
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
 from symoptics._numerics.formulas.precise import integral_value
 
@@ -16,7 +17,7 @@ class DepthIntegral(sp.Integral):
     """
 
     def _eval_evalf(self, prec: int) -> sp.Expr | None:
-        if self.free_symbols:
+        if self.free_symbols or self.atoms(AppliedUndef):
             return None
         digits = 10 * (mp.libmp.prec_to_dps(prec) // 10 + 2)  # in steps, so that SymPy's repeated calls share a result
         return sp.Expr._from_mpmath(integral_value(self, {}, digits), prec)

@@ -278,7 +278,11 @@ class Integrals:
         return found
 
     def _closed_surface(self, atom: sp.Symbol) -> sp.Expr | None:
-        link, closed = self._links[atom], self._closed_form(atom)
+        link = self._links[atom]
+        is_area = link.kernel == 0 and link.integrand in self._sources
+        if is_area and (area := self._integrator.algebraic_area(self._sources[link.integrand])) is not None:
+            return area
+        closed = self._closed_form(atom)
         inner = self._links.get(link.integrand)
         if closed is None and link.kernel == 0 and inner is not None and inner.kernel != 0:
             # Integrating J′ + νJ = −m over all depths gives the integral of J from two simpler ones.

@@ -74,7 +74,7 @@ def substitution(shape: sp.Expr, film: bool, expanded: tuple[sp.Symbol, ...] = (
     rates = [part.rate for part in sorted(_rational_parts(shape), key=lambda part: not part.denominator)]
     if not rates:
         return None
-    rates += [_power_of_y(rational_shape(p.base)) * p.exp for p in roots]
+    rates += [_power_of_y(base) * p.exp for p in roots if (base := rational_shape(p.base))]
     ratios = [ratio for ratio in (sp.cancel(rate / rates[0]) for rate in rates) if ratio.is_Rational]
     rate = rates[0] * sp.Rational(math.gcd(*(ratio.p for ratio in ratios)), math.lcm(*(ratio.q for ratio in ratios)))
     if not (film or rate.is_positive or rational_shape(shape) or _needs_positive(shape, rate)):
@@ -86,7 +86,10 @@ def substitution(shape: sp.Expr, film: bool, expanded: tuple[sp.Symbol, ...] = (
     radicands = {factor for factors in radicands for factor, _ in factors}
     if len(radicands) != 1:
         return Substitution(rate)
-    (radicand,), index = radicands, math.lcm(*(p.exp.q for p in roots if rational_shape(p.base).degree))
+    (radicand,), index = (
+        radicands,
+        math.lcm(*(p.exp.q for p in roots if (base := rational_shape(p.base)) and base.degree)),
+    )
     degree = sp.degree(radicand, y)
     if (degree == 1 and index in _ROOT_INDICES) or (degree, index) == (2, 2):
         return Substitution(rate, radicand, index)

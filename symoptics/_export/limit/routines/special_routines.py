@@ -46,7 +46,7 @@ def distance(near: complex, true: complex) -> float:
 
 
 def dilogarithm(z: complex) -> complex:
-    """Inversion and reflection (DLMF 25.12.4, 25.12.6) bring z near 0, where Bernoulli's series in -log(1 - z) holds."""
+    """Inversion and reflection (DLMF 25.12) bring z near 0, where Bernoulli's series in -log(1 - z) holds."""
     rest = 0j
     sign = 1.0
     if modulus(z) > 1.0:
