@@ -206,4 +206,6 @@ def _function(node: sp.Function, known: dict[sp.Expr, Number]) -> Number:
 @cache
 def _elementary(function: type[sp.Function]) -> Callable[[Any], Any]:
     z = sp.Dummy()
-    return sp.lambdify(z, [function(z), function(z).diff(z)], ["scipy", "numpy"])
+    return sp.lambdify(
+        z, [function(z), function(z).diff(z)], [{"polygamma": lambda _, z: scipy.special.psi(z)}, "scipy", "numpy"]
+    )
