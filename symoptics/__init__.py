@@ -20,6 +20,7 @@ if _TYPE_CHECKING:
     from symoptics._exact.envelope_function import EnvelopeFunction
     from symoptics._exact.special.heun import HeunC, HeunDerivative, HeunG
     from symoptics._experiment.data.reading import read_measurement
+    from symoptics._experiment.traces.ratio import read_traces
     from symoptics._limits.integrals.depth_integral import DepthIntegral
     from symoptics._model.branches.lossy import Lossy
     from symoptics._model.branches.root_near import RootNear
@@ -47,6 +48,7 @@ _HOMES = {
     "fit": "_api.fitting",
     "from_lab": "_api.laboratory",
     "read_measurement": "_experiment.data.reading",
+    "read_traces": "_experiment.traces.ratio",
     "tabulated": "_model.profiles.table",
 }
 
@@ -71,6 +73,7 @@ __all__ = [
     "lambdify",
     "latex",
     "read_measurement",
+    "read_traces",
     "symbols",
     "tabulated",
 ]

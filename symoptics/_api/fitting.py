@@ -41,6 +41,7 @@ def fit(
     2.000 mJ/cm^2, 50.0
     """
     if not isinstance(profile, Derivation):
-        stated = measurement._polarization if isinstance(measurement, Measurement) else None
-        profile = derive(profile, polarization=stated or "s")
+        read = isinstance(measurement, Measurement)
+        polarization = (read and measurement._polarization) or "s"
+        profile = derive(profile, polarization=polarization, film=read and "thickness" in measurement.inputs)
     return fit_series(profile._forward, measurement, {"F_sat": F_sat, "F_TPA": F_TPA}, parameters)

@@ -10,9 +10,11 @@ import sympy as sp
 
 from symoptics._api.form import Form
 from symoptics._base.errors import ComputationError, InputError, quoted
+from symoptics._base.warning import warn
 from symoptics._limits.regimes import NAMED
 from symoptics._model.branches.numeric_root import wave_root
-from symoptics._model.inputs import as_array, complete
+from symoptics._model.inputs import Stack, as_array, complete, take_layers
+from symoptics._numerics import layers
 from symoptics._printing.figures import drawing
 
 if TYPE_CHECKING:
@@ -36,10 +38,12 @@ class Validity:
             if not isinstance(form, Form):
                 raise InputError(f"validity compares forms, as `limit` returns them, not {quoted(form)}")
         self._derivation = derivation
-        self._inputs = {name: as_array(name, value) for name, value in complete(inputs, derivation._profile).items()}
-        exact = derivation.evaluate(**self._inputs).Sigma
+        exact = derivation.evaluate(**inputs).Sigma
+        bare, stack = take_layers(inputs, derivation._profile)
+        self._inputs = {name: as_array(name, value) for name, value in complete(bare, derivation._profile).items()}
+        self._stack = stack.map(lambda label, value: as_array(label, value) + 0j)
         self._forms = {(f.regime, len(f._expansion.terms)): f for f in forms or named_forms(derivation, DEFAULT_TERMS)}
-        self._errors = self._compared(self._inputs, exact)
+        self._errors = self._compared(self._inputs, self._stack, exact)
         self._solved = np.isfinite(exact)
         kappa, eps, deps, beta = (self._inputs[name] for name in ("kappa", "eps", "deps", "beta"))
         with np.errstate(all="ignore"):
@@ -67,12 +71,14 @@ class Validity:
             raise InputError("a map needs a point at which neither eta nor deps is zero")
         middle = usable[len(usable) // 2]
         point = {name: np.broadcast_to(array, self._nu.shape).flat[middle] for name, array in self._inputs.items()}
+        stack = self._stack.map(lambda _, array: np.broadcast_to(array, self._nu.shape).flat[middle])
         marks = self._nu.flat[usable], self._xi.flat[usable]
         nu, xi = map(_axis, marks)
         stretch = nu / self._nu.flat[middle]
         point["kappa"] = point["kappa"] * stretch
         point["deps"] = point["deps"] * (xi[:, None] / self._xi.flat[middle] / stretch) ** 2
-        errors = self._compared(point, self._derivation._evaluator.quietly(point).Sigma)
+        sides = {side: list(found) for side, found in stack._asdict().items() if found}
+        errors = self._compared(point, stack, self._derivation._evaluator.quietly(point | sides).Sigma)
         title = f"{self._derivation.name}, {self._derivation.polarization} polarization"
         with drawing():
             from symoptics._printing.validity_map import draw_validity
@@ -102,11 +108,18 @@ class Validity:
             raise ComputationError("none of the points could be computed")
         return {key: float(np.nanmax(error)) for key, error in self._errors.items()}
 
-    def _compared(self, inputs: Mapping[str, Any], exact: Any) -> dict[Key, Any]:
-        errors = {}
+    def _compared(self, inputs: Mapping[str, Any], stack: Stack, exact: Any) -> dict[Key, Any]:
+        """A form describes the excited medium. The layers around it are taken exactly."""
+        errors, polarization = {}, self._derivation.polarization
+        if stack.below:
+            inputs = {**inputs, "eps_sub": layers.equivalent_substrate(stack.below, inputs, polarization)}
+            if lacking := np.count_nonzero(np.isnan(inputs["eps_sub"]) & np.isfinite(exact)):
+                warn(f"at {lacking} points the layers below reflect as no substrate could, so no limiting form applies")
         for key, form in self._forms.items():
             Sigma = form._evaluator.quietly(inputs)[0]["Sigma"]
             with np.errstate(all="ignore"):
+                if stack.above:
+                    Sigma = layers.covered_Sigma(Sigma, self._derivation.film, stack.above, inputs, polarization)
                 error = np.where(Sigma == exact, 0, np.abs(Sigma - exact) / np.abs(exact))
             errors[key] = np.where(np.isfinite(exact) & np.isnan(error), np.inf, error)[()]
         return errors

@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from symoptics._base.errors import InputError, VerificationError
-from symoptics._cli.lab_options import check_destinations, laboratory_options, plot_option, sweep
+from symoptics._cli.lab_options import check_destinations, laboratory_options, plot_option, sources, sweep
 from symoptics._cli.options import ModelOptions, chosen_format, deliver, model_options, output_options
 from symoptics._printing.figures import drawing, save
 
@@ -33,15 +33,15 @@ def command(
     """Compute r, t and Sigma for laboratory parameters.
 
     Any value may be a range, START:STOP:COUNT, or a list, "1, 3, 10", followed by its unit. Several of them give
-    every combination.
+    every combination, with the longest varying fastest.
     """
-    check_destinations(output, plot, laboratory["material"])
+    check_destinations(output, plot, profile, *sources(laboratory))
     format_name = chosen_format(format_name, output, FORMATS)
     if explain and format_name != "text":
         raise InputError(f"--explain writes text, not {format_name}")
     from symoptics._cli.evaluate_output import coefficient_table, explanation, render
 
-    derivation = model.derive(profile)
+    derivation = model.derive(profile, laboratory)
     points = sweep(derivation._profile, assignments, laboratory)
     result = derivation.evaluate(**points.inputs)
     table = coefficient_table(derivation, points, result)

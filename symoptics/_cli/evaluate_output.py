@@ -10,8 +10,9 @@ import numpy as np
 from symoptics._api.derivation import Derivation
 from symoptics._base.errors import ComputationError
 from symoptics._cli.lab_options import model_record
+from symoptics._experiment.inversion.forward_model import with_layers
 from symoptics._experiment.lab.sweep import Sweep
-from symoptics._experiment.lab.units import S_PER_CM, THZ, conductivity
+from symoptics._experiment.units import S_PER_CM, THZ, conductivity
 from symoptics._model.coefficients import Coefficients
 from symoptics._printing.tables import Column, Table, readable
 
@@ -29,7 +30,7 @@ def coefficient_table(derivation: Derivation, sweep: Sweep, result: Coefficients
         change = sweep.inputs["deps"] * sweep.surface.factor
         columns = [
             Column("frequency", sweep.frequency / THZ, "THz"),
-            *_varied(sweep),
+            *varied(sweep),
             *(Column(name, getattr(result, name)) for name in _SHOWN),
             Column("error", result.error),
             Column("r_ratio", np.divide(result.r, unpumped.r)),
@@ -43,7 +44,7 @@ def coefficient_table(derivation: Derivation, sweep: Sweep, result: Coefficients
     return Table(model_record(derivation) | sweep.record, columns)
 
 
-def _varied(sweep: Sweep) -> list[Column]:
+def varied(sweep: Sweep) -> list[Column]:
     """The axes, less a frequency in THz, which every table starts with."""
     renamed = {"frequency": "probe", "F": "fluence", "eps": "given_eps", "delta_sigma": "given_delta_sigma"}
     axes = [axis for axis in sweep.axes if (axis.name, axis.unit) != ("frequency", "THz")]
@@ -54,7 +55,7 @@ def render(table: Table, sweep: Sweep, format_name: str) -> str:
     """CSV and JSON hold every column; what is meant for reading holds the coefficients."""
     if format_name in ("csv", "json"):
         return table.render(format_name)
-    table = table.only({"frequency", *(axis.name for axis in _varied(sweep)), *_SHOWN, "error"})
+    table = table.only({"frequency", *(axis.name for axis in varied(sweep)), *_SHOWN, "error"})
     if format_name == "latex" or sweep.axes:
         errors = np.array([float(f"{error:.1e}") for error in table.columns[-1].values])
         return Table(table.settings, [*table.columns[:-1], Column("error", errors)]).render(format_name)
@@ -74,7 +75,8 @@ def explanation(derivation: Derivation, sweep: Sweep, result: Coefficients, tabl
     rows = np.unique(good[[0, len(good) // 2, -1]])
     differences, agrees = _differences(derivation, sweep, result, rows)
     typed = {name: text for name, text in sweep.record.items() if name != "preset" and not name.startswith("set_")}
-    typed |= {name: readable(np.asarray(value).item()) for name, value in sweep.inputs.items() if not np.ndim(value)}
+    scalars = {name: value for name, value in sweep.inputs.items() if np.isscalar(value)}
+    typed |= {f"{name}/Lambda" if name == "thickness" else name: readable(value) for name, value in scalars.items()}
     source = f" (Table I of arXiv:2410.21496, {sweep.record['preset']})" if "preset" in sweep.record else ""
     columns = [Column("", np.array(_SHOWN))]
     if sweep.axes:
@@ -98,11 +100,13 @@ def explanation(derivation: Derivation, sweep: Sweep, result: Coefficients, tabl
 def _differences(
     derivation: Derivation, sweep: Sweep, result: Coefficients, rows: Iterable[int]
 ) -> tuple[dict[str, float], bool]:
-    count = math.prod(sweep.shape)
+    given = dict(sweep.inputs)
+    deps = np.broadcast_to(given.pop("deps"), math.prod(sweep.shape))
+    inputs = derivation._forward.flattened(given, {"deps": deps})[1]
     worst, agrees = dict.fromkeys(_SHOWN, 0.0), True
     for row in rows:
-        point = {name: np.broadcast_to(value, count)[row] for name, value in sweep.inputs.items()}
-        exact = derivation.reference(dps=_DIGITS, **point)
+        point = with_layers({name: values[row] for name, values in inputs.items()})
+        exact = derivation.reference(dps=_DIGITS, deps=deps[row], **point)
         with mp.workdps(_DIGITS):
             for name in _SHOWN:
                 expected = getattr(exact, name)

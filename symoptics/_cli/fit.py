@@ -37,7 +37,7 @@ def command(
     FILE is as for invert, with a fluence column too. F_sat and F_TPA are shared by all frequencies, and the complex
     chi_F is free at each. No starting values are needed.
     """
-    lab.check_destinations(output, plot, file, options["material"])
+    lab.check_destinations(output, plot, file, *lab.sources(options))
     format_name = chosen_format(format_name, output, FORMATS)
     held = {name: text for name in ("F_sat", "F_TPA") if (text := options.pop(name)) is not None}
     from symoptics._experiment.fit.fluence_series import fit_series
@@ -46,7 +46,9 @@ def command(
 
     measurement = lab.measurement(file, options)
     polarization = lab.polarization_for(measurement, model.polarization)
-    derivation = model.derive(profile, polarization=polarization)
+    derivation = model.derive(
+        profile, options, polarization=polarization, film=model.film or "thickness" in measurement.inputs
+    )
     typed = lab.assigned(assignments)
     parameters = lab.single_values(typed, derivation._profile)
     result = fit_series(derivation._forward, measurement, held, parameters, lab.flag)

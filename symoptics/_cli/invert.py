@@ -7,7 +7,7 @@ import click
 
 from symoptics._base.errors import InputError
 from symoptics._cli import lab_options as lab
-from symoptics._cli.options import ModelOptions, chosen_format, deliver, model_options, output_options
+from symoptics._cli.options import ModelOptions, chosen_format, deliver, is_table, model_options, output_options
 from symoptics._printing.figures import drawing, save
 
 FORMATS = ("text", "csv", "json", "latex")
@@ -39,22 +39,32 @@ def command(
 
     FILE has a frequency column, and r_ratio, t_ratio, dr_over_r or dt_over_t as _re and _im or as _amplitude and
     _phase. Several profiles, or a list such as --set "f_sat=1, 3, 10", give a result each, and their spread.
+    Each fluence and each delay is inverted on its own.
     """
-    lab.check_destinations(output, plot, file, options["material"])
+    lab.check_destinations(output, plot, file, *profiles, *lab.sources(options))
     format_name = chosen_format(format_name, output, FORMATS)
     scales = {name: text for name in ("F_sat", "F_TPA") if (text := options.pop(name)) is not None}
     from symoptics._experiment.inversion.compare_profiles import compare, make_models, render_comparison
     from symoptics._experiment.inversion.fluence_ratios import pump_fluence
-    from symoptics._model.profiles.profile import NAMES
+    from symoptics._model.profiles.profile import ALL_NAMES
 
     if F is not None and not scales:
         raise InputError("--fluence has no effect without --F-sat or --F-TPA")
+    if all(map(is_table, profiles)) and options["pump_depth"] is None:
+        model.derive(profiles[0], options)  # which sets the unit of depth
     measurement = lab.measurement(file, options)
+    options["pump_depth"], film = measurement._record.get("pump_depth"), "thickness" in measurement.inputs
     polarization = lab.polarization_for(measurement, model.polarization)
     # Built-in profiles may stand beside a response law, which --absorption is then meant for.
-    laws = [name for name in profiles if name not in NAMES] or profiles
+    laws = [name for name in profiles if name not in ALL_NAMES and not is_table(name)] or profiles
     forwards = [
-        model.derive(name, polarization=polarization, absorption=model.absorption if name in laws else None)._forward
+        model.derive(
+            name,
+            options,
+            polarization=polarization,
+            film=film or model.film,
+            absorption=model.absorption if name in laws else None,
+        )._forward
         for name in profiles
     ]
     fluence = pump_fluence(measurement, F, lab.flag)

@@ -35,9 +35,13 @@ sample_options = stacked(
     lab_option("n1", "N", "The index of the incident medium; 1 by default."),
     lab_option("index", "N", "The equilibrium medium as a complex index,"),
     lab_option("eps", "N", "or as a permittivity,"),
-    lab_option("material", "FILE", "or from a refractiveindex.info YAML file,"),
+    lab_option("material", "FILE", "or from a refractiveindex.info file, or a table of n and k,"),
     lab_option("sigma", "SIGMA", 'or as a conductivity, such as "240+350j S/cm",'),
     lab_option("eps_background", "N", "and the permittivity that it adds to."),
+    lab_option("thickness", "LENGTH", "The medium is a film of this thickness,"),
+    lab_option("substrate", "N|FILE", "on a half-space with this index or material; 1 by default."),
+    click.option("--above", multiple=True, metavar="LAYER", help='A uniform layer in front: "2 um: 1.5". Repeatable.'),
+    click.option("--below", multiple=True, metavar="LAYER", help="The same behind a film. It keeps its echoes."),
     click.option("--set", "assignments", multiple=True, metavar="NAME=VALUE", help="A shape parameter: f_sat=5."),
 )
 
@@ -59,7 +63,9 @@ laboratory_options = stacked(
 
 file_options = stacked(
     click.option("--columns", metavar="NAMES", help='For a file with no header: "frequency (THz), r_ratio_re, ...".'),
-    click.option("--measured", type=click.Choice(["r", "t"]), help="Which to use, if the file has both."),
+    click.option(
+        "--measured", type=click.Choice(["r", "t"]), help="Which to use, if the file has both or does not say."
+    ),
     click.option(
         "--time-convention",
         type=click.Choice(["physics", "engineering", "engineering-ratio"]),
@@ -115,6 +121,12 @@ def polarization_for(measurement: "Measurement", option: str) -> str:
     """The option if it was typed; else what the file states; else the option's default."""
     source = click.get_current_context().get_parameter_source("polarization")
     return (measurement._polarization or option) if source is click.core.ParameterSource.DEFAULT else option
+
+
+def sources(options: Mapping[str, Any]) -> list[str]:
+    """The texts among the sample's options that may name a file."""
+    layers = [layer.partition(":")[2].strip() for side in ("above", "below") for layer in options[side]]
+    return [text.partition(", k=")[0] for text in (options["material"], options["substrate"], *layers) if text]
 
 
 def model_record(derivation: "Derivation") -> dict[str, str]:

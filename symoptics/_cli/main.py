@@ -12,7 +12,19 @@ from symoptics._base.errors import SymopticsError, SymopticsWarning, Verificatio
 from symoptics._base.version import __version__
 from symoptics._cli.narrow_encoding import spelling_out
 
-COMMANDS = ("derive", "limit", "validity", "evaluate", "verify", "export", "invert", "fit", "paper")
+COMMANDS = (
+    "derive",
+    "limit",
+    "validity",
+    "evaluate",
+    "fields",
+    "verify",
+    "export",
+    "spectrum",
+    "invert",
+    "fit",
+    "paper",
+)
 _INTERRUPTED, _BROKEN_PIPE = 130, 141  # as a shell reports SIGINT and SIGPIPE
 
 

@@ -1,5 +1,7 @@
 """The options and the output that the commands share."""
 
+import os
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import wraps
@@ -10,6 +12,7 @@ import click
 
 from symoptics._base.errors import InputError
 from symoptics._base.files import write_atomically
+from symoptics._base.warning import warn
 
 if TYPE_CHECKING:
     from symoptics._api.derivation import Derivation
@@ -41,10 +44,35 @@ class ModelOptions:
     film: bool = False
     positive: tuple[str, ...] = ()
 
-    def derive(self, profile: str, **changes: Any) -> "Derivation":
+    def derive(self, profile: str, sample: dict[str, Any] | None = None, **changes: Any) -> "Derivation":
+        """`sample` holds the laboratory options. A table in a file gives it a pump depth, if it has none."""
         from symoptics._api.derivation import derive
 
-        return derive(profile, **vars(self) | changes)
+        options: dict[str, Any] = (
+            vars(self) | {"film": self.film or (sample or {}).get("thickness") is not None} | changes
+        )
+        return derive(_table(profile, sample) if is_table(profile) else profile, **options)
+
+
+def is_table(profile: str) -> bool:
+    """A name or a formula stays one, even if a file is called so."""
+    suffix = re.search(r"\.[A-Za-z]\w{1,3}$", profile)
+    return bool(suffix and not re.fullmatch(r"\.[eEjJ]\d*", suffix[0])) or (
+        bool(re.search(r"[./\\]", profile)) and os.path.isfile(profile)  # noqa: PTH113 (Path raises for a long name)
+    )
+
+
+def _table(path: str, sample: dict[str, Any] | None) -> Any:
+    from symoptics._experiment.data.depth_table import read_depth_table
+    from symoptics._experiment.lab.settings import KINDS, checked, single, with_preset
+
+    table = read_depth_table(path)
+    length = with_preset(sample or {}).get("pump_depth", table.mean_depth)
+    if sample is None:
+        warn(f"the depth x of {table.source} is in units of Lambda = {length}, and so kappa is k0 times that")
+    else:
+        sample["pump_depth"] = length
+    return table.scaled(single("--pump-depth", checked("--pump-depth", length, *KINDS["pump_depth"])))
 
 
 def model_options(command: Callable[..., Any]) -> Callable[..., Any]:

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from symoptics._cli.lab_options import check_destinations, laboratory_options, model_record, plot_option, sweep
+from symoptics._cli.lab_options import check_destinations, laboratory_options, model_record, plot_option, sources, sweep
 from symoptics._cli.options import ModelOptions, chosen_format, deliver, model_options, output_options
 
 if TYPE_CHECKING:
@@ -43,13 +43,13 @@ def command(
     The laboratory parameters are those of `symoptics evaluate`, ranges included. With --plot, it draws a map of where
     each form is within the tolerance, over |nu| and |xi_0|.
     """
-    check_destinations(output, plot, laboratory["material"])
+    check_destinations(output, plot, profile, *sources(laboratory))
     format_name = chosen_format(format_name, output, FORMATS)
     from symoptics._api.validity import named_forms, read_tolerance
     from symoptics._limits.regimes import read_terms
 
     tolerance, terms = read_tolerance(tolerance), read_terms(terms)
-    derivation = model.derive(profile)
+    derivation = model.derive(profile, laboratory)
     points = sweep(derivation._profile, assignments, laboratory)
     chosen = [derivation.limit(regime, count) for regime in regimes for count in range(1, terms + 1)]
     validity = derivation.validity(*(chosen or named_forms(derivation, terms)), **points.inputs)

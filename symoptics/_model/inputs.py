@@ -107,7 +107,7 @@ def _layers(side: str, given: Any) -> tuple[Layer, ...]:
 
 def _require_legal_layer(label: str, value: Any) -> None:
     array = as_array(label, complex(_exact(label, value)) if isinstance(value, str) else value)
-    if not np.isfinite(array).all():
+    if not np.isfinite(array).any():  # one bad point of an array spares the others
         raise InputError(f"{label} must be finite")
     if label.startswith("the thickness") and (wrong := (array.imag != 0) | (array.real < 0)).any():
         raise InputError(f"{label} must be real and not negative, not {array[wrong].flat[0]}")

@@ -13,7 +13,6 @@ from symoptics._base.warning import lost_points, warn
 from symoptics._model.coefficients import Coefficients, against_unpumped, bare_half_space
 from symoptics._model.inputs import (
     MEDIUM,
-    Layer,
     Stack,
     as_array,
     broadcast_shape,
@@ -95,11 +94,7 @@ class Evaluator:
             found = self._bare(values, quietly, back.Phi if back and stack.below else _NO_LOAD, depth)
             if self._fields:
                 return found
-            Phi_bar = layers.admittance(inputs["eps"], inputs["beta"], polarization)
-            if back is not None:
-                Phi_bar = layers.through(
-                    [Layer(inputs["eps"], inputs["thickness"])], back.Phi, inputs, polarization
-                ).Phi
+            Phi_bar = layers.unpumped_admittance(back and back.Phi, inputs, polarization)
             if back is not None and stack.below:  # the kernel allows for one rounding of its load
                 found[3], found[5] = (
                     found[3] * np.exp(-back.log_growth),

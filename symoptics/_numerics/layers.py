@@ -68,3 +68,27 @@ def covered(
     rounding = (pumped.error + unpumped.error) / abs(Y1 + unpumped.Phi) + ROUNDING * phase
     top_error = error * (1 + resonance + 2 * sharpness) + 4 * rounding * (1 + resonance)
     return [top_Sigma, (Y1 - pumped.Phi) / (Y1 + pumped.Phi), t * lit, t_far * lit, pumped.Phi, top_error]
+
+
+def unpumped_admittance(back: Any, inputs: Mapping[str, Any], polarization: str) -> Any:
+    """Φ̄ of a half-space, or of a film with V/U = `back` behind it."""
+    if back is None:
+        return admittance(inputs["eps"], inputs["beta"], polarization)
+    return through([Layer(inputs["eps"], inputs["thickness"])], back, inputs, polarization).Phi
+
+
+def covered_Sigma(Sigma: Any, film: bool, above: Sequence[Layer], inputs: Mapping[str, Any], polarization: str) -> Any:
+    """From that of the bare medium alone."""
+    Phi_bar = unpumped_admittance(behind((), inputs, polarization).Phi if film else None, inputs, polarization)
+    Phi = Phi_bar + Sigma * (admittance(inputs["n1"] ** 2, inputs["beta"], polarization) + Phi_bar)
+    return covered([Sigma, 0, 0, 0, Phi, 0], Phi_bar, above, inputs, polarization)[0]
+
+
+@np.errstate(all="ignore")
+def equivalent_substrate(below: Sequence[Layer], inputs: Mapping[str, Any], polarization: str) -> Any:
+    """The permittivity of a half-space that reflects as these layers and their substrate do; NaN if there is none."""
+    Y, beta = behind(below, inputs, polarization).Phi, inputs["beta"]
+    root = np.sqrt(1 - (2 * Y * beta) ** 2)
+    candidates = [Y**2 + beta**2] if polarization == "s" else [(1 + sign * root) / (2 * Y**2) for sign in (1, -1)]
+    fitting = [abs(admittance(eps, beta, polarization) - Y) < abs(Y) / 2 for eps in candidates]
+    return np.select(fitting, candidates, np.nan)

@@ -8,8 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from symoptics import SymopticsError, SymopticsWarning
-from symoptics._experiment.lab import units
-from symoptics._experiment.lab.units import (
+from symoptics._experiment import units
+from symoptics._experiment.units import (
     ANGLE,
     CONDUCTIVITY,
     FLUENCE,

@@ -1,1 +1,1 @@
-"""Measured data, from the files that laboratories save."""
+"""From a table to a measurement."""

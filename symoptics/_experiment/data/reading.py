@@ -10,13 +10,15 @@ from numpy.typing import NDArray
 
 from symoptics._base.errors import InputError, unknown
 from symoptics._base.warning import warn
-from symoptics._experiment.data.columns import PS, has, measurement_in, quantities
-from symoptics._experiment.data.delimited_file import Sheet, read_sheet, sheet_of_columns
-from symoptics._experiment.data.incidence import stated_geometry, warn_of_unused
+from symoptics._experiment.data.geometry import stated_geometry, warn_of_unused
 from symoptics._experiment.data.measurement import Measurement
-from symoptics._experiment.lab.settings import WHOLE_MEDIA, Settings, single
+from symoptics._experiment.files.any_file import read_sheet
+from symoptics._experiment.files.columns import has, measurement_in, quantities
+from symoptics._experiment.files.sheet import Sheet, sheet_of_columns
+from symoptics._experiment.lab.settings import KINDS, WHOLE_MEDIA, Settings, single
+from symoptics._experiment.lab.stack import STACK, stack_record
 from symoptics._experiment.lab.to_dimensionless import engine_inputs
-from symoptics._experiment.lab.units import MJ_PER_CM2, THZ
+from symoptics._experiment.units import MJ_PER_CM2, PS, THZ
 
 TIME_CONVENTIONS = ("physics", "engineering", "engineering-ratio")
 
@@ -25,7 +27,7 @@ def read_measurement(
     source: str | os.PathLike[str] | Mapping[str, Any],
     /,
     *,
-    pump_depth: Any,
+    pump_depth: Any = None,
     angle: Any = None,
     n1: Any = None,
     index: Any = None,
@@ -33,20 +35,41 @@ def read_measurement(
     sigma: Any = None,
     eps_background: Any = None,
     material: str | os.PathLike[str] | None = None,
+    thickness: Any = None,
+    substrate: Any = None,
+    above: Any = None,
+    below: Any = None,
     columns: str | Sequence[str] | None = None,
     measured: str | None = None,
     time_convention: str = "physics",
 ) -> Measurement:
-    """Read a spectrum or a fluence series, for `Derivation.invert` and `fit`.
+    """Read a spectrum, a fluence series or a map of delays, for `Derivation.invert` and `fit`.
 
-    `source` is a text file, or a mapping from its headings to arrays. The sample's keywords are those of `from_lab`.
-    An angle, `n1` or polarization that the file states is used, and a keyword that contradicts it is refused.
-    `columns` names the columns of a file with no header. `measured` ("r" or "t") chooses if it has both.
-    `time_convention` is "physics" for exp(−iωt), "engineering" for exp(+iωt), or "engineering-ratio" if only the
-    measurement has exp(+iωt) and the equilibrium columns do not.
+    Parameters
+    ----------
+    source : path or mapping
+        A text, .xlsx, .mat or .npz file; or a mapping from headings to arrays, such as a DataFrame or the result of
+        `read_traces`.
+    pump_depth, angle, n1, index, eps, sigma, eps_background, material, thickness, substrate, above, below
+        The sample, as in `from_lab`. What the file states of the geometry need not be given.
+    columns : str or list of str, optional
+        The headings, for a file that has none.
+    measured : {"r", "t"}, optional
+        Which to use, if the file has both or does not say.
+    time_convention : {"physics", "engineering", "engineering-ratio"}
+        The file has exp(−iωt); or exp(+iωt); or exp(+iωt) in its ratio, but not in its equilibrium columns.
+
+    Returns
+    -------
+    Measurement
+
+    Examples
+    --------
+    >>> table = {"frequency (THz)": [1, 2], "-dT/T (%)": [2 + 1j, 1 + 1j]}
+    >>> so.read_measurement(table, pump_depth="1 um", index=3.6).ratio
+    array([0.98-0.01j, 0.99-0.01j])
     """
-    sample = {"pump_depth": pump_depth, "angle": angle, "n1": n1, "index": index, "eps": eps, "sigma": sigma}
-    sample |= {"eps_background": eps_background, "material": material}
+    sample = {name: value for name, value in locals().items() if name in (*KINDS, *STACK, "material")}
     return load(source, sample, columns, measured, time_convention)
 
 
@@ -64,13 +87,15 @@ def load(
         raise unknown("measurement", measured, ("r", "t"))
     settings = Settings(sample, spell)
     for name, value in settings.items():
-        if name != "material":
+        if name in KINDS:
             single(spell(name), value)
     from_file = not hasattr(source, "items")
     if columns is not None and not from_file:
         raise InputError("columns is for files: the keys of a mapping are its headings")
-    sheet = read_sheet(source, columns) if from_file else sheet_of_columns(source)
-    stem, medium = measurement_in(sheet, measured), _medium_columns(sheet, settings)
+    sheet = (
+        read_sheet(source, columns) if from_file else sheet_of_columns(source, remarks=getattr(source, "_remarks", ()))
+    )
+    (stem, measured), medium = measurement_in(sheet, measured), _medium_columns(sheet, settings)
     found = quantities(sheet, ["frequency", "fluence", "delay", "uncertainty", stem, *([medium] if medium else [])])
     stated = stated_geometry(sheet, settings, found["frequency"])
     warn_of_unused(sheet, {"fluence", "uncertainty"} - found.keys())
@@ -85,19 +110,25 @@ def load(
     if medium:
         settings[medium] = found[medium]
     for name in stated.keys() - {"polarization"}:
-        settings[name] = np.broadcast_to(stated[name][0], order.shape)[order]
+        value = stated[name][0]
+        settings[name] = np.broadcast_to(value, order.shape)[order] if name in KINDS else value
     inputs = engine_inputs(settings, None, {})
     inputs["eps"] = np.broadcast_to(inputs["eps"], order.shape)
     record = {"file": Path(source).name} if from_file else {}
-    record |= {"measurement": stem, "time_convention": time_convention}
+    record |= {
+        "measurement": stem.replace("e_", f"{measured}_").replace("over_e", f"over_{measured}"),
+        "time_convention": time_convention,
+    }
     record |= {} if columns is None else {"columns": columns if isinstance(columns, str) else ", ".join(columns)}
     record |= {"equilibrium_columns": "n, k" if medium == "index" else medium} if medium else {}
     record |= {name: str(value) for name, value in sample.items() if value is not None and name in settings}
-    record |= {name: text for name, (_, text) in stated.items() if name != "polarization"}
+    record |= stack_record(sample)
+    record |= {name.removesuffix("_material"): text for name, (_, text) in stated.items() if name != "polarization"}
+    record |= dict(line.strip().split(": ", 1) for _, line in sheet.remarks if line.strip().startswith("window: "))
     return Measurement(
         _tidy(found["frequency"] / THZ),
         _tidy(found["fluence"] / MJ_PER_CM2) if "fluence" in found else None,
-        stem.removeprefix("d")[0],
+        measured,
         found[stem] + stem.startswith("d"),
         found.get("uncertainty"),
         inputs,

@@ -15,6 +15,7 @@ from symoptics._experiment.fit.minimize import search
 from symoptics._experiment.fit.shared_frequencies import near_miss, shared_frequencies
 from symoptics._experiment.fit.standard_errors import VAGUE, standard_errors
 from symoptics._experiment.fit.variable_projection import Problem
+from symoptics._experiment.inversion.choice_of_root import neighbours_in, unwrapped
 from symoptics._experiment.inversion.fluence_ratios import fluence_ratios
 from symoptics._experiment.inversion.forward_model import Forward
 from symoptics._experiment.inversion.inversion import require_measurement
@@ -70,6 +71,8 @@ def fit_series(
     require_measurement(forward, measurement, parameters)
     if measurement.fluence is None:
         raise InputError("a fit needs a fluence series, with a column such as 'fluence (mJ/cm^2)'")
+    if measurement.delay is not None and len(np.unique(measurement.delay)) > 1:
+        warn("the data have several delays, and the fit gives them all one chi_F; fit each delay on its own")
     for scale, ratio in SCALES.items():
         if ratio in parameters:
             raise InputError(f"{ratio} changes with the fluence; to hold it, give {spell(scale)}")
@@ -85,7 +88,7 @@ def fit_series(
         raise InputError("a shape parameter of a fit must be one number, or one number a row")
     rows, used, frequency = _usable_rows(measurement, inputs, len(free))
     inputs = {name: values[used] for name, values in inputs.items()}
-    for row in np.flatnonzero(np.isnan(forward.evaluator.quietly({**inputs, "deps": 1e-6}).r))[:1]:
+    for row in np.flatnonzero(np.isnan(forward.quietly({**inputs, "deps": 1e-6}).r))[:1]:
         forward.require_computable(inputs, row)
     problem = Problem(forward, inputs, rows, measurement.measured, list(free.values()))
     best, rivals = search(problem, len(free))
@@ -126,6 +129,7 @@ def _usable_rows(
         raise InputError(f"a fit takes at most {MAX_ROWS} rows, not {count}")
     rows = {name: getattr(measurement, name) for name in ("frequency", "fluence", "ratio")}
     rows["uncertainty"] = np.ones(count) if measurement.uncertainty is None else measurement.uncertainty
+    rows["turns"] = unwrapped(measurement.ratio, neighbours_in(measurement), measurement._phase).turns
     shared = rows["shared"] = shared_frequencies(rows["frequency"], rows["fluence"])
     used = np.isfinite([*rows.values(), *inputs.values()]).all(axis=0)
     if (rows["uncertainty"][used] == 0).any():

@@ -13,7 +13,7 @@ import numpy as np
 from symoptics._experiment.inversion.forward_model import Forward
 from symoptics._experiment.inversion.newton_path import Array, Response, follow
 from symoptics._experiment.lab.excitation import surface_gain
-from symoptics._experiment.lab.units import S_PER_CM, THZ, permittivity
+from symoptics._experiment.units import S_PER_CM, THZ, permittivity
 
 _MAX_STEPS = 40
 _DIFFERENCE = 1e-6
@@ -38,7 +38,7 @@ class Trial:
 
 
 class Problem:
-    """`rows` has the frequency in THz, the fluence in mJ/cm², the ratio and its uncertainty, all finite.
+    """`rows` has the frequency in THz, the fluence in mJ/cm², the ratio, its uncertainty and its whole turns.
 
     Rows with the same "shared" frequency have one χ_F.
     `inputs` holds each of the `free` shape parameters at its least value.
@@ -54,6 +54,7 @@ class Problem:
     ) -> None:
         self._forward, self._inputs, self._measured, self._free = forward, inputs, measured, free
         self._fluence, self._ratio, self._uncertainty = rows["fluence"], rows["ratio"], rows["uncertainty"]
+        self._turns = rows["turns"] if measured == "t" else 0
         self.frequency, self._group = np.unique(rows["shared"], return_inverse=True)
         self.highest = float(self._fluence.max())
         self._linear = permittivity(self._fluence * S_PER_CM, rows["frequency"] * THZ)
@@ -113,7 +114,7 @@ class Problem:
     def _model(self, coordinates: Array) -> tuple[Response, Array]:
         """The response to deps, and deps for a unit χ_F."""
         inputs = {**self._inputs, **self.parameters(coordinates)}
-        response = Response(self._forward.evaluator.quietly, inputs, self._measured)
+        response = Response(self._forward.quietly, inputs, self._measured)
         return response, self._linear * surface_gain(self._forward.profile, inputs)
 
     def _residuals(self, response: Response, basis: Array, chi_F: Array) -> tuple[Array, Array]:
@@ -122,7 +123,7 @@ class Problem:
         return (value - self._ratio * response.unpumped) / scale, slope * basis / scale
 
     def _inverted(self, response: Response, basis: Array) -> Array:
-        roots = follow(response, self._ratio * response.unpumped)
+        roots = follow(response, self._ratio * response.unpumped, self._turns)
         weights = np.where(np.isnan(roots.deps), 0, abs(roots.slope / response.unpumped / self._uncertainty) ** 2)
         total = self._sums(weights * basis.conj() * np.nan_to_num(roots.deps))
         return np.nan_to_num(total / self._sums(weights * abs(basis) ** 2))

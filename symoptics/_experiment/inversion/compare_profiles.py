@@ -17,10 +17,10 @@ from symoptics._experiment.inversion.inversion import Inversion, flag_summary, i
 from symoptics._experiment.inversion.newton_path import Array
 from symoptics._experiment.inversion.time_convention import warn_if_conjugated
 from symoptics._experiment.lab.excitation import SCALES
-from symoptics._experiment.lab.parse_quantity import split
 from symoptics._experiment.lab.settings import checked
 from symoptics._experiment.lab.surface_conductivity import warn_if_buried
 from symoptics._experiment.lab.sweep import require_parameters
+from symoptics._experiment.parse_quantity import split
 from symoptics._printing.tables import Column, Table, readable
 
 MAX_MODELS = 10
@@ -126,6 +126,8 @@ def render_comparison(comparison: Comparison, record: Mapping[str, str], format_
         columns.append(Column("spread", comparison.spread, "S/cm"))
     if measurement.fluence is not None:
         columns.insert(len(columns) if stored else 0, Column("fluence", measurement.fluence, "mJ/cm^2"))
+    if measurement.delay is not None:
+        columns.insert(len(columns) if stored else 0, Column("delay", measurement.delay, "ps"))
     models = {f"model_{number}": label for number, label in enumerate(comparison.labels, 1)}
     notes = {f"delta_sigma_meaning_{i}": found._note for i, found in enumerate(comparison.inversions, 1) if found._note}
     table = Table({**models, **notes, **record, **measurement._record}, columns)
@@ -141,7 +143,9 @@ def _summary(comparison: Comparison) -> list[str]:
         (f"model {i}", label, comparison.inversions[i - 1].delta_sigma)
         for i, label in enumerate(comparison.labels[1:], 2)
     ]
-    others.append(("Tinkham", "a film as thick as the pump depth", comparison.inversions[0].delta_sigma_tinkham))
+    film = "thickness" in comparison.measurement.inputs
+    sheet = "the film as a uniform sheet on its substrate" if film else "a film as thick as the pump depth"
+    others.append(("Tinkham", sheet, comparison.inversions[0].delta_sigma_tinkham))
     lines = [f"model 1: {comparison.labels[0]}"]
     for name, label, delta_sigma in others:
         sizes = comparison.relative_size(delta_sigma)

@@ -7,11 +7,10 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from symoptics._experiment.inversion.newton_path import Array, Response, Roots
-from symoptics._experiment.lab.excitation import numeric
 from symoptics._model.profiles.profile import Profile
 
 MAX_CONDITION = 100
-_DEPTHS = np.concatenate([[0], np.geomspace(1e-3, 12, 23)])
+FEWEST_FOR_DRUDE = 10  # frequencies
 
 
 def ill_conditioned(response: Response, roots: Roots, uncertainty: Array | None) -> Array:
@@ -29,8 +28,7 @@ def ill_conditioned(response: Response, roots: Roots, uncertainty: Array | None)
 
 def gain(profile: Profile, inputs: Mapping[str, Array], deps: Array, margin: Any) -> Array:
     """Im ε is below zero at some depth, by more than an error of `margin` in deps explains."""
-    depths = _DEPTHS[:, None]
-    shape = numeric(profile.shape)({**inputs, "x": depths, "u": np.exp(-depths)})
+    shape = profile.shape_at(profile.sample_depths(inputs, 24), inputs)
     local = inputs["eps"] + deps * shape
     return (local.imag < -(margin + 1e-9 * abs(deps)) * abs(shape) - 1e-12 * abs(inputs["eps"])).any(axis=0)
 
@@ -64,3 +62,17 @@ def _nearby(values: Array) -> Array:
     windows = np.delete(sliding_window_view(np.pad(values, 3, constant_values=np.nan), 7), 3, axis=1)
     count = np.count_nonzero(~np.isnan(windows), axis=1)
     return np.sort(windows)[np.arange(len(values)), (count - 1) // 2]
+
+
+def drude_misfit(frequency: Array, sigma: Array) -> float:
+    """The relative misfit of a few causal terms with real weights; NaN if the spectrum is too short to tell."""
+    frequency, sigma = frequency[np.isfinite(sigma)], sigma[np.isfinite(sigma)]
+    if len(sigma) < FEWEST_FOR_DRUDE or np.ptp(frequency) == 0 or not sigma.any():
+        return np.nan
+    s = -1j * frequency / np.sqrt(frequency.min() * frequency.max())
+    rates = np.geomspace(abs(s).min() / 1.5, abs(s).max() * 1.5, 3)
+    columns = np.column_stack([s**0, s, 1 / s, *(1 / (s + rate) for rate in rates), sigma / abs(sigma).max()])
+    columns /= abs(columns[:, -1:]) + 0.1
+    parts = np.concatenate([columns.real, columns.imag])
+    terms, target = parts[:, :-1], parts[:, -1]
+    return float(np.sqrt(np.mean((terms @ np.linalg.lstsq(terms, target)[0] - target) ** 2)))

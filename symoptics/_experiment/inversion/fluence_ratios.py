@@ -7,7 +7,7 @@ from symoptics._base.errors import InputError, quoted
 from symoptics._experiment.data.measurement import Measurement
 from symoptics._experiment.lab.excitation import SCALES
 from symoptics._experiment.lab.settings import Settings, single
-from symoptics._experiment.lab.units import MJ_PER_CM2
+from symoptics._experiment.units import MJ_PER_CM2
 from symoptics._model.profiles.profile import Profile
 
 

@@ -8,7 +8,8 @@ import numpy as np
 
 from symoptics._base.errors import InputError
 from symoptics._experiment.inversion.newton_path import Array
-from symoptics._model.inputs import as_array, broadcast_shape, complete, require_legal
+from symoptics._model.coefficients import Coefficients
+from symoptics._model.inputs import Stack, as_array, broadcast_shape, complete, require_legal, take_layers
 from symoptics._model.profiles.profile import Profile
 from symoptics._numerics.evaluator import Evaluator
 
@@ -22,15 +23,34 @@ class Forward:
     def flattened(
         self, given: Mapping[str, Any], data: Mapping[str, Array]
     ) -> tuple[tuple[int, ...], dict[str, Array]]:
-        """The shape of the problem, and the inputs other than deps with one entry a point."""
+        """The shape of the problem, and the inputs other than deps with one entry a point.
+
+        The values of the layers stand among them, under names such as "above 0 eps".
+        """
         if "deps" in given:
             raise InputError("deps is what invert finds: leave it out of the inputs")
-        values = complete({**given, "deps": 0}, self.profile)
+        bare, stack = take_layers(given, self.profile)
+        values = complete({**bare, "deps": 0}, self.profile)
+        for side, layers in stack._asdict().items():
+            values |= {f"{side} {k} {name}": v for k, layer in enumerate(layers) for name, v in layer._asdict().items()}
         inputs = {name: as_array(name, value) for name, value in values.items() if name != "deps"}
-        require_legal({name: value.item() for name, value in inputs.items() if value.ndim == 0})
+        require_legal({name: value.item() for name, value in inputs.items() if value.ndim == 0}, self.profile)
         shape = broadcast_shape(inputs | {f"the {name}": value for name, value in data.items()})
         return shape, {name: np.broadcast_to(value, shape).ravel() for name, value in inputs.items()}
 
     def require_computable(self, inputs: Mapping[str, Array], row: int) -> None:
         """Evaluate one point on its own, so that an error says what is wrong with it."""
-        self.evaluator({"deps": 1e-6} | {name: values[row] for name, values in inputs.items()})
+        self.evaluator(with_layers({"deps": 1e-6} | {name: values[row] for name, values in inputs.items()}))
+
+    def quietly(self, inputs: Mapping[str, Any]) -> Coefficients:
+        return self.evaluator.quietly(with_layers(inputs))
+
+
+def with_layers(flattened: Mapping[str, Any]) -> dict[str, Any]:
+    """The keywords for `evaluate` again."""
+    inputs = {name: values for name, values in flattened.items() if " " not in name}
+    for side in Stack._fields:
+        count = sum(name.startswith(f"{side} ") for name in flattened) // 2
+        if count:
+            inputs[side] = [(flattened[f"{side} {k} eps"], flattened[f"{side} {k} thickness"]) for k in range(count)]
+    return inputs

@@ -11,17 +11,18 @@ from symoptics._base.errors import InputError, quoted
 from symoptics._base.warning import warn
 from symoptics._experiment.data.measurement import Measurement
 from symoptics._experiment.inversion import flags
+from symoptics._experiment.inversion.choice_of_root import choose, neighbours, neighbours_in, unwrapped
 from symoptics._experiment.inversion.forward_model import Forward
-from symoptics._experiment.inversion.newton_path import Array, Response, follow
+from symoptics._experiment.inversion.newton_path import Array, Response
 from symoptics._experiment.inversion.time_convention import warn_if_conjugated
 from symoptics._experiment.inversion.tinkham import tinkham
 from symoptics._experiment.lab.settings import KINDS, checked
 from symoptics._experiment.lab.surface_conductivity import surface, warn_if_buried
-from symoptics._experiment.lab.units import S_PER_CM, THZ, conductivity
+from symoptics._experiment.units import S_PER_CM, THZ, conductivity
 from symoptics._model.inputs import as_array
 
 _DATA = ("r", "t_far", "r_ratio", "t_ratio")
-FLAGS = ("no_data", "not_converged", "ill_conditioned", "gain", "jump")
+FLAGS = ("no_data", "not_converged", "ill_conditioned", "gain", "jump", "ambiguous")
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,11 +40,11 @@ class Inversion:
     """
     delta_sigma_uncertainty: Any
     delta_sigma_tinkham: Any
-    """What Tinkham's formula gives for a uniform film as thick as the pump depth, in S/cm."""
+    """What Tinkham's formula gives for a uniform film as thick as the film or else the pump depth, in S/cm."""
     residual: Any
     """The relative difference between the model and the data."""
     flags: Any
-    """Text: empty, or any of no_data, not_converged, ill_conditioned, gain and jump, with spaces between them."""
+    """Text: empty, or any of no_data, not_converged, ill_conditioned, gain, jump and ambiguous, between spaces."""
     _note: str = field(default="", repr=False)
 
 
@@ -79,6 +80,12 @@ def require_measurement(forward: Forward, measurement: object, parameters: Mappi
             f"the data state {measurement._polarization} polarization, but the profile is solved for "
             f"{forward.polarization}; choose polarization {measurement._polarization}, or correct the file"
         )
+    if forward.profile.film != ("thickness" in measurement.inputs) and "thickness" not in parameters:
+        if forward.profile.film:
+            raise InputError("the profile is solved for a film: give the measurement the film's thickness")
+        raise InputError("the measurement is of a film: derive the profile with film=True")
+    if forward.profile.has_own_length and "pump_depth" not in measurement._record:
+        raise InputError(f"missing the pump depth, over which {quoted(forward.profile.name)} varies")
     for name in parameters.keys() - set(forward.profile.parameter_names):
         if name in (*measurement.inputs, *_DATA, "uncertainty", "frequency"):
             raise InputError(f"{name} comes from the measurement: give only shape parameters with it")
@@ -88,7 +95,8 @@ def invert_measurement(forward: Forward, measurement: Measurement, parameters: M
     require_measurement(forward, measurement, parameters)
     data = {f"{measurement.measured}_ratio": measurement.ratio, "frequency": measurement.frequency * THZ}
     data |= {} if measurement.uncertainty is None else {"uncertainty": measurement.uncertainty}
-    return _solve(forward, {**measurement.inputs, **parameters}, data, measurement._series)
+    data |= {} if measurement._phase is None else {"phase": measurement._phase}
+    return _solve(forward, {**measurement.inputs, **parameters}, data, measurement)
 
 
 def _invert_keywords(forward: Forward, inputs: dict[str, Any]) -> Inversion:
@@ -103,26 +111,34 @@ def _invert_keywords(forward: Forward, inputs: dict[str, Any]) -> Inversion:
 
 @np.errstate(all="ignore")
 def _solve(
-    forward: Forward, given: Mapping[str, Any], data: Mapping[str, Array], series: Sequence[slice] | None
+    forward: Forward, given: Mapping[str, Any], data: Mapping[str, Array], measurement: Measurement | None
 ) -> Inversion:
     shape, inputs = forward.flattened(given, data)
     data = {name: np.broadcast_to(value, shape).ravel() for name, value in data.items()}
     if "uncertainty" in data and (np.iscomplexobj(data["uncertainty"]) or (data["uncertainty"] < 0).any()):
         raise InputError("the uncertainty must be real and not negative")
     (kind,) = data.keys() & _DATA
-    response = Response(forward.evaluator.quietly, inputs, kind[0])
+    response = Response(forward.quietly, inputs, kind[0])
     scale = response.unpumped if kind.endswith("ratio") else np.ones(response.size, complex)
     measured = data[kind] * scale
     if not shape and not np.isfinite(data[kind]).all():
         raise InputError(f"{kind} must be finite")
-    roots = follow(response, measured)
+    spectra = list(_spectra(shape, None if measurement is None else measurement._series))
+    if measurement is None:
+        pairs = neighbours([rows for rows in spectra if abs(np.sign(np.diff(inputs["kappa"][rows].real)).mean()) == 1])
+    else:
+        offsets = np.arange(0, response.size, len(measurement.ratio))[:, None, None]
+        pairs = np.hstack(list(neighbours_in(measurement) + offsets))
+    winding = unwrapped(measured / response.unpumped, pairs, data.get("phase"))
+    noise = abs(scale) * np.nan_to_num(data.get("uncertainty", 0))
+    roots, ambiguous = choose(forward.profile, response, measured, winding, noise)
     known = np.isfinite([data[kind], *inputs.values()]).all(axis=0)
     if known.any() and not np.isfinite(roots.slope).any():
         forward.require_computable(inputs, int(known.argmax()))
     deps = np.where(scale == 0, np.nan, roots.deps)
     spread = abs(scale / roots.slope) * data["uncertainty"] + 0 * abs(deps) if "uncertainty" in data else None
     jumping = np.zeros(response.size, bool)
-    for rows in _spectra(shape, series):
+    for rows in spectra:
         jumping[rows] = flags.jumps(inputs["kappa"][rows], deps[rows], None if spread is None else spread[rows])
     margin = 10 * roots.error / abs(roots.slope) + (0 if spread is None else 2 * np.nan_to_num(spread))
     raised = (
@@ -131,6 +147,7 @@ def _solve(
         flags.ill_conditioned(response, roots, spread),
         flags.gain(forward.profile, inputs, deps, margin),
         jumping,
+        ambiguous,
     )
     texts = np.array([" ".join(f for i, f in enumerate(FLAGS) if code >> i & 1) for code in range(2 ** len(FLAGS))])
     size = np.maximum(abs(measured), abs(response.unpumped) * response.reflected)
@@ -138,10 +155,11 @@ def _solve(
     result = Inversion(deps, spread, None, None, None, residual, texts[sum(mask << i for i, mask in enumerate(raised))])
     note = ""
     if "frequency" in data:
-        factor, note = surface(forward.profile, {name: as_array(name, value) for name, value in given.items()})
+        factor, note = surface(forward.profile, inputs)
         to_sigma = conductivity(1.0, data["frequency"]) / S_PER_CM
-        film = tinkham(forward.polarization, inputs, kind[0], measured / response.unpumped) * to_sigma
-        to_sigma = to_sigma * np.broadcast_to(factor, shape).ravel()
+        film = tinkham(forward.polarization, forward.profile.film, inputs, kind[0], measured / response.unpumped)
+        film = film * to_sigma
+        to_sigma = to_sigma * factor
         spread = None if spread is None else spread * abs(to_sigma)
         result = replace(result, delta_sigma=deps * to_sigma, delta_sigma_uncertainty=spread, delta_sigma_tinkham=film)
     arrays = {name: value for name, value in vars(result).items() if isinstance(value, np.ndarray)}

@@ -1,7 +1,7 @@
 """The root `deps` of r or t_far that is continuous from no excitation.
 
 Newton's flow moves the model along a straight line to the data, so small enough Newton steps follow one root. The
-line is drawn in Sigma for r, where it stays among passive media, and in log t_far, whose phase is taken within ±π.
+line is drawn in Sigma for r, where it stays among passive media, and in log t_far, whose phase may hold whole turns.
 """
 
 from collections.abc import Callable, Mapping
@@ -31,6 +31,10 @@ class Response:
         self.size = len(inputs["eps"])
         result = evaluate({**inputs, "deps": np.zeros(self.size, complex)})
         self.unpumped = result.r if self.reflected else result.t_far
+
+    def only(self, rows: Array) -> "Response":
+        inputs = {name: values[rows] for name, values in self.inputs.items()}
+        return Response(self._evaluate, inputs, "r" if self.reflected else "t")
 
     def with_slope(self, deps: Array, rows: Any = slice(None), guess: Any = np.inf) -> tuple[Array, Array, Array]:
         """Sigma or t_far/t̄, its derivative, and its relative error. `guess` is the derivative's rough size."""
@@ -62,16 +66,35 @@ class Roots:
 
 
 @np.errstate(all="ignore")
-def follow(response: Response, data: Array) -> Roots:
+def follow(
+    response: Response, data: Array, turns: Any = 0, *, start: Any = 0, loss: float = 0, largest: Any = np.inf
+) -> Roots:
+    """The phase of t_far has so many whole `turns`. A path is given up where |deps| passes `largest`.
+
+    For r, the path may begin at another `start`. For t_far, it may go round by way of a `loss` more, in nepers.
+    """
     reflected, unpumped = response.reflected, response.unpumped
     target = (unpumped - data) / (1 + data) if reflected else np.log(data / unpumped)
-    target[data == unpumped] = 0
-    deps, position = np.zeros((2, response.size), complex)
+    target = np.where(data == unpumped, 0, target) + 2j * np.pi * turns
+    deps = np.zeros(response.size, complex) + start
     value, slope, error = response.with_slope(deps)
     if not reflected:
         value, slope, error = response.with_slope(deps, guess=slope)
+    position = np.where(deps == 0, 0, value)
+    state = deps, position, value, slope, error
+    for goal in [target - loss, target] if loss else [target]:
+        _advance(response, goal, state, np.broadcast_to(largest, deps.shape))
+    found = np.isfinite(target) & (abs(target - position) <= _ACCURACY * abs(target) + 100 * ROUNDING * (not reflected))
+    coefficient, derivative = response.coefficient(value, slope)
+    rounding = ROUNDING * np.maximum(abs(data), abs(unpumped) * reflected) + error * abs(derivative * deps)
+    return Roots(np.where(found & np.isfinite(derivative), deps, np.nan), coefficient, derivative, rounding)
+
+
+def _advance(response: Response, target: Array, state: tuple[Array, ...], largest: Array) -> None:
+    """Moves the state, in place, until Sigma or log t_far is at the target."""
+    reflected, (deps, position, value, slope, error) = response.reflected, state
     radius, floor = np.full(response.size, np.inf), 0 if reflected else ROUNDING
-    rows = np.flatnonzero(np.isfinite(target / slope) & (target != 0))
+    rows = np.flatnonzero(np.isfinite(target / slope) & (target != position))
     for _ in range(MAX_STEPS):
         if not rows.size:
             break
@@ -94,8 +117,5 @@ def follow(response: Response, data: Array) -> Roots:
             item[good] for item in (reached, new_value, new_slope, new_error)
         )
         exact = good & (left <= ROUNDING * abs(target[rows]) + floor / 4)
-        rows = rows[~(exact | polishing | (~good & (length <= 1e-12 * abs(deps[rows]))))]
-    found = np.isfinite(target) & (abs(target - position) <= _ACCURACY * abs(target) + 100 * floor)
-    coefficient, derivative = response.coefficient(value, slope)
-    noise = ROUNDING * np.maximum(abs(data), abs(unpumped) * reflected) + error * abs(derivative * deps)
-    return Roots(np.where(found & np.isfinite(derivative), deps, np.nan), coefficient, derivative, noise)
+        stuck = ~good & (length <= 1e-12 * abs(deps[rows]))
+        rows = rows[~(exact | polishing | stuck | (abs(deps[rows]) > largest[rows]))]

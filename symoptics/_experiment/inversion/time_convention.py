@@ -12,10 +12,11 @@ import numpy as np
 
 from symoptics._base.warning import warn
 from symoptics._experiment.data.measurement import Measurement
-from symoptics._experiment.inversion.flags import gain
+from symoptics._experiment.inversion.choice_of_root import neighbours_in, unwrapped
+from symoptics._experiment.inversion.flags import drude_misfit, gain
 from symoptics._experiment.inversion.forward_model import Forward
 from symoptics._experiment.inversion.newton_path import Array, Response, follow
-from symoptics._experiment.lab.units import THZ, permittivity
+from symoptics._experiment.units import THZ, permittivity
 
 _ACAUSAL = 0.01
 
@@ -30,8 +31,7 @@ class _Signs(NamedTuple):
 @np.errstate(all="ignore")
 def warn_if_conjugated(forward: Forward, measurement: Measurement, parameters: Mapping[str, Any]) -> None:
     """Warn if the data look unphysical as they are, and physical once conjugated."""
-    given = {**measurement.inputs, **parameters}
-    inputs = {name: np.broadcast_to(value, measurement.ratio.shape) for name, value in given.items()}
+    inputs = forward.flattened({**measurement.inputs, **parameters}, {"ratio": measurement.ratio})[1]
     eps, sigma = inputs["eps"], measurement._sigma
     sign = None
     if np.mean(eps.imag < -1e-3 * abs(eps)) > 0.5:
@@ -66,30 +66,20 @@ def _better(other: _Signs, own: _Signs) -> str | None:
 
 
 def _signs(forward: Forward, measurement: Measurement, inputs: Mapping[str, Array], ratio: Array) -> _Signs:
-    response = Response(forward.evaluator.quietly, inputs, measurement.measured)
-    roots = follow(response, ratio * response.unpumped)
+    response = Response(forward.quietly, inputs, measurement.measured)
+    phase = measurement._phase if measurement._phase is None or ratio is measurement.ratio else -measurement._phase
+    turns = unwrapped(ratio, neighbours_in(measurement), phase).turns * (not response.reflected)
+    roots = follow(response, ratio * response.unpumped, turns)
     noise = 0 if measurement.uncertainty is None else np.nan_to_num(measurement.uncertainty)
     margin = 2 * noise * abs(response.unpumped / roots.slope) + 0.01 * abs(roots.deps)
     known = np.isfinite(ratio * response.unpumped)
     bad = gain(forward.profile, inputs, roots.deps, margin) | np.isnan(roots.deps)
     change = -1j * roots.deps * inputs["kappa"]  # proportional to the photoconductivity
     strongest = max(measurement._series, key=lambda rows: np.nansum(abs(ratio[rows] - 1)))
-    misfit = _drude_misfit(measurement.frequency[strongest], change[strongest])
+    spectrum = change[strongest][np.isfinite(change[strongest])]
+    varies = spectrum.size and abs(spectrum - spectrum[0]).max() > 0.5 * abs(spectrum).max()
+    misfit = drude_misfit(measurement.frequency[strongest], change[strongest]) if varies else np.nan
     return _Signs(bad[known].sum() / max(known.sum(), 1), _turning(measurement, change), misfit)
-
-
-def _drude_misfit(frequency: Array, sigma: Array) -> float:
-    """The relative misfit of a few causal terms with real weights; NaN if the spectrum is too short or flat to tell."""
-    frequency, sigma = frequency[np.isfinite(sigma)], sigma[np.isfinite(sigma)]
-    if len(sigma) < 10 or not abs(sigma - sigma[0]).max() > 0.5 * abs(sigma).max():
-        return np.nan
-    s = -1j * frequency / np.sqrt(frequency.min() * frequency.max())
-    rates = np.geomspace(abs(s).min() / 1.5, abs(s).max() * 1.5, 3)
-    columns = np.column_stack([s**0, s, 1 / s, *(1 / (s + rate) for rate in rates), sigma / abs(sigma).max()])
-    columns /= abs(columns[:, -1:]) + 0.1
-    parts = np.concatenate([columns.real, columns.imag])
-    terms, target = parts[:, :-1], parts[:, -1]
-    return float(np.sqrt(np.mean((terms @ np.linalg.lstsq(terms, target)[0] - target) ** 2)))
 
 
 def _turning(measurement: Measurement, values: Array) -> int:

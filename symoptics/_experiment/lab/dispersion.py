@@ -1,16 +1,24 @@
 """The nine dispersion formulas of the refractiveindex.info database. Wavelengths are in μm."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-MAX_COEFFICIENTS = {1: 17, 2: 17, 3: 17, 4: 17, 5: 11, 6: 11, 7: 6, 8: 4, 9: 6}
+TERM_ENDS: dict[int, Sequence[int]] = {
+    **dict.fromkeys((1, 2, 3), range(1, 18, 2)),
+    4: (1, 5, *range(9, 18, 2)),
+    **dict.fromkeys((5, 6), range(1, 12, 2)),
+    7: range(1, 7),
+    8: (1, 3, 4),
+    9: (1, 3, 6),
+}
+"""For each formula, the numbers of coefficients that complete a term."""
 
 
 def formula_index(number: int, coefficients: NDArray[Any], wavelength: NDArray[Any]) -> NDArray[Any]:
-    """The refractive index; imaginary where the formula makes n² negative. Missing coefficients are zero."""
+    """The refractive index; imaginary where the formula makes n² negative. Missing terms are zero."""
     c = np.concatenate([coefficients, np.zeros(17 - len(coefficients))])
     square = wavelength**2
 

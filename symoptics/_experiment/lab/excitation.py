@@ -10,7 +10,7 @@ import sympy as sp
 from symoptics._base.errors import InputError, quoted
 from symoptics._base.warning import warn
 from symoptics._experiment.lab.settings import DRUDE, EXCITATIONS, Settings
-from symoptics._experiment.lab.units import EPSILON_0, permittivity
+from symoptics._experiment.units import EPSILON_0, permittivity
 from symoptics._model.profiles import equivalent_models
 from symoptics._model.profiles.profile import Profile
 from symoptics._model.profiles.pump import SATURATION, excite

@@ -7,7 +7,7 @@ import numpy as np
 
 from symoptics._base.errors import InputError, quoted
 from symoptics._base.warning import warn
-from symoptics._experiment.lab import units
+from symoptics._experiment import units
 from symoptics._experiment.lab.presets import preset_settings
 from symoptics._experiment.lab.stack import SIDES, is_material, layers
 

@@ -9,7 +9,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from symoptics._base.errors import InputError, quoted
-from symoptics._experiment.lab.parse_quantity import split
+from symoptics._experiment.parse_quantity import split
 
 SIDES = ("above", "below")
 STACK = ("thickness", "substrate", *SIDES)
@@ -22,7 +22,7 @@ def is_material(name: str, medium: Any) -> bool:
     """Whether a medium is given by a file, and not by its refractive index."""
     if not isinstance(medium, str):
         return isinstance(medium, os.PathLike)
-    if not re.fullmatch(r"[\d.]+", medium) and os.path.isfile(medium):  # noqa: PTH113 (Path raises for a long name)
+    if not re.fullmatch(r"[\d.]+", medium) and os.path.isfile(re.sub(r" ?, ?k ?=.*", "", medium)):  # noqa: PTH113 (Path raises for a long name)
         return True
     try:
         unit = split(name, medium)[1]

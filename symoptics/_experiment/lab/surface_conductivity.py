@@ -1,7 +1,6 @@
 """Laboratory quantities are surface values, while `deps` multiplies a shape that need not be 1 there."""
 
 from collections.abc import Mapping
-from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,10 +10,8 @@ from symoptics._base.errors import InputError
 from symoptics._base.warning import warn
 from symoptics._experiment.lab.excitation import numeric
 from symoptics._model.profiles.profile import Profile
-from symoptics._model.symbols import u, x
 
 NEGLIGIBLE = 1e-3
-_DEPTHS = np.geomspace(1e-3, 1e3, 121)
 
 
 class Surface(NamedTuple):
@@ -26,17 +23,19 @@ class Surface(NamedTuple):
 
 def surface(profile: Profile, values: Mapping[str, Any]) -> Surface:
     """`values` holds the shape parameters, as numbers or arrays."""
-    if profile.built_in or profile.absorption or (exact := _at_surface(profile.shape)) == 1:
+    if profile.built_in or profile.absorption or (exact := _at_surface(profile)) == 1:
         return Surface(1.0)
     value, buried = np.array(0.0), np.array(True)
     if exact != 0:
         if missing := [name for name in profile.parameter_names if name not in values]:
             raise InputError(f"the surface value of the shape needs {', '.join(missing)}: give it in parameters=")
-        value, shape = numeric(exact)(values), numeric(profile.shape)
-        peak = np.array(0.0)
-        for depth in _DEPTHS:
-            size = abs(shape({**values, "x": depth, "u": np.exp(-depth)}))
-            peak = np.maximum(peak, np.where(np.isfinite(size), size, 0))
+        own = {name: values[name] for name in (*profile.parameter_names, *["thickness"] * profile.film)}
+        value = profile.shape_at(0.0, own) if exact.has(sp.Piecewise) else numeric(exact)(own)
+        if profile.table is None:
+            size = abs(profile.shape_at(profile.sample_depths(own, 120), own))
+            peak = np.where(np.isfinite(size), size, 0).max(axis=0)
+        else:
+            peak = abs(profile.table.values).max()
         buried = (value == 0) | (abs(value) < NEGLIGIBLE * peak)
     if not buried.any():
         return Surface(value)
@@ -53,16 +52,10 @@ def warn_if_buried(note: str, quantity: str = "delta_sigma") -> None:
         warn(f"{quantity} is {note}")
 
 
-@lru_cache(maxsize=64)
-def _at_surface(shape: sp.Expr) -> sp.Expr:
-    value = shape.xreplace({u: sp.S.One, x: sp.S.Zero})
-    if value.has(sp.nan, sp.zoo):
-        try:
-            value = sp.limit(shape.subs(u, sp.exp(-x)), x, 0)
-        except (NotImplementedError, ValueError, TypeError, sp.PoleError):
-            value = sp.nan
-    if value.has(sp.nan, sp.zoo, sp.oo, -sp.oo, sp.Limit):
+def _at_surface(profile: Profile) -> sp.Expr:
+    value = profile.surface_value
+    if value.has(sp.nan):
         raise InputError("the shape has no finite value at the surface, so it has no surface photoconductivity")
     # Only a ratio of two small products is worth cancelling: expanding a high power could take minutes.
     small = sp.count_ops(value) < 40 and all(p.exp.is_number and abs(p.exp) < 5 for p in value.atoms(sp.Pow))
-    return sp.S.One if small and sp.cancel(value) == 1 else value
+    return sp.S.One if small and not value.has(sp.Piecewise) and sp.cancel(value) == 1 else value

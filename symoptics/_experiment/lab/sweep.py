@@ -9,11 +9,11 @@ import numpy as np
 
 from symoptics._base.errors import InputError
 from symoptics._experiment.lab.excitation import SCALES
-from symoptics._experiment.lab.parse_quantity import MAX_POINTS, split
 from symoptics._experiment.lab.settings import KINDS, Settings, with_preset
 from symoptics._experiment.lab.stack import stack_record
 from symoptics._experiment.lab.surface_conductivity import Surface
 from symoptics._experiment.lab.to_dimensionless import experiment, shape_values
+from symoptics._experiment.parse_quantity import MAX_POINTS, split
 from symoptics._model.profiles.profile import Profile
 from symoptics._printing.tables import Column
 
@@ -25,7 +25,7 @@ class Sweep:
     frequency: Any
     """In Hz."""
     axes: tuple[Column, ...]
-    """What varies, as typed, with one entry a point. The first varies fastest."""
+    """What varies, as typed, with one entry a point. The longest comes first, and varies fastest."""
     shape: tuple[int, ...]
     """The number of values on each axis."""
     record: dict[str, str]
@@ -42,6 +42,7 @@ def make_sweep(
         *((settings, name, typed[name]) for name in KINDS if np.ndim(settings.get(name, 0))),
         *((shape, name, parameters[name]) for name in shape if np.ndim(shape[name])),
     ]
+    swept.sort(key=lambda axis: -len(axis[0][axis[1]]))
     sizes = tuple(len(home[name]) for home, name, _ in swept)
     if math.prod(sizes) > MAX_POINTS:
         raise InputError(f"the ranges make {math.prod(sizes)} points; the limit is {MAX_POINTS}")

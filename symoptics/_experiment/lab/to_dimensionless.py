@@ -12,7 +12,7 @@ from symoptics._experiment.lab.excitation import drude_conductivity, excitation
 from symoptics._experiment.lab.settings import DRUDE, KINDS, WHOLE_MEDIA, Settings, checked
 from symoptics._experiment.lab.stack import SIDES
 from symoptics._experiment.lab.surface_conductivity import Surface, surface, warn_if_buried
-from symoptics._experiment.lab.units import LIGHT_SPEED, permittivity
+from symoptics._experiment.units import LIGHT_SPEED, permittivity
 from symoptics._model.inputs import MEDIUM, broadcast_shape
 from symoptics._model.profiles.profile import Profile
 
@@ -21,7 +21,15 @@ def experiment(
     settings: Settings, profile: Profile | None, parameters: Mapping[str, Any]
 ) -> tuple[dict[str, Any], Surface]:
     """The keywords for `evaluate`, and how their `deps` is related to the excitation that was given."""
+    if profile is not None and profile.film:
+        settings.require("thickness", reason=", that of the film")
+    elif profile is not None and "thickness" in settings:
+        raise InputError("thickness belongs to a film, and this is a half-space: derive it with film=True")
+    if profile is not None and profile.has_own_length:
+        settings.require("pump_depth")
     inputs = engine_inputs(settings, profile, parameters)
+    if profile is None and "pump_depth" not in settings:
+        warn("with no pump_depth, depths are in units of the thickness; pass profile='uniform' if that is meant")
     if np.any(np.imag(inputs["eps"]) < -1e-3 * np.abs(inputs["eps"])):
         warn(
             "the equilibrium medium has gain (Im eps < 0); check the time convention: with exp(-iwt), as here, an "
@@ -108,9 +116,9 @@ def _equilibrium(settings: Settings) -> Any:
     if source == "eps":
         return settings["eps"] + 0j
     if source == "material":
-        from symoptics._experiment.lab.material import material_permittivity
-
-        return material_permittivity(settings["material"], settings["frequency"])
+        if not isinstance(settings["material"], str | os.PathLike):
+            raise InputError(f"expected the path of a file, not {quoted(settings['material'])}")
+        return _medium(settings["material"], settings["frequency"])
     if "sigma" not in settings and source is None:
         index, eps, material, sigma, background = map(settings.spell, (*WHOLE_MEDIA, "sigma", "eps_background"))
         raise InputError(

@@ -2,6 +2,7 @@
 
 import math
 import textwrap
+from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -18,8 +19,7 @@ _PANELS = {"r": "$r$", "r_ratio": r"$r/\bar r$", "t_ratio": r"$t_\mathrm{far}/\b
 def draw_coefficients(table: Table, sweep: Sweep) -> Figure:
     """Against the first thing that varies, with a curve for each combination of the others."""
     count = math.prod(sweep.shape[1:])
-    if count > MAX_CURVES:
-        raise InputError(f"the plot would have {count} curves; the limit is {MAX_CURVES}")
+    names = curve_names(sweep.axes[1:], count, math.prod(sweep.shape[:1]))
     columns = {column.name: column.values for column in table.columns}
     along = sweep.axes[0] if sweep.axes else table.columns[0]
     abscissa, label = along.values.reshape(count, -1)[0], along.heading().removeprefix("set_")
@@ -28,7 +28,6 @@ def draw_coefficients(table: Table, sweep: Sweep) -> Figure:
         abscissa, label = part(abscissa), f"{word} {label}"
     if along.name == "frequency" and not along.unit.lower().endswith("hz"):
         label = f"probe ({along.unit})"
-    names = [", ".join(_value(axis, curve * len(abscissa)) for axis in sweep.axes[1:]) for curve in range(count)]
     figure = Figure(figsize=(12, 5.6), layout="constrained")
     axes = figure.subplots(2, len(_PANELS), sharex=True)
     order = np.argsort(abscissa)
@@ -42,10 +41,20 @@ def draw_coefficients(table: Table, sweep: Sweep) -> Figure:
         top.set_ylabel(f"|{symbol}|")
         bottom.set(xlabel=literal(label), ylabel=f"phase of {symbol} (deg)")
     if count > 1:
-        figure.legend(axes[0, 0].lines, map(literal, names), loc="outside lower center", ncols=min(count, 4))
-    title = textwrap.shorten(table.settings["profile"], 80)
-    figure.suptitle(literal(f"{title}, {table.settings['polarization']} polarization"))
+        figure.legend(axes[0, 0].lines, names, loc="outside lower center", ncols=min(count, 4))
+    figure.suptitle(title(table))
     return figure
+
+
+def title(table: Table) -> str:
+    return literal(f"{textwrap.shorten(table.settings['profile'], 80)}, {table.settings['polarization']} polarization")
+
+
+def curve_names(axes: Sequence[Column], count: int, rows: int) -> list[str]:
+    """For so many curves, of so many rows each."""
+    if count > MAX_CURVES:
+        raise InputError(f"the plot would have {count} curves; the limit is {MAX_CURVES}")
+    return [literal(", ".join(_value(axis, curve * rows) for axis in axes)) for curve in range(count)]
 
 
 def _value(axis: Column, row: int) -> str:

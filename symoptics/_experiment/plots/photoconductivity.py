@@ -30,6 +30,8 @@ def draw_inversion(comparison: Comparison) -> Figure:
     fluence = np.zeros(len(measurement.ratio)) if measurement.fluence is None else np.nan_to_num(measurement.fluence)
     levels = np.unique(fluence)
     shown = levels[np.linspace(0, len(levels) - 1, min(len(levels), MAX_FLUENCES)).round().astype(int)]
+    if measurement.delay is not None and len(np.unique(measurement.delay)) > 1:
+        return _draw_maps(comparison, fluence, shown)
     figure = Figure(figsize=(12, 1.4 + 2.8 * len(shown)), layout="constrained")
     grid = figure.subplots(len(shown), 3, sharex=True, squeeze=False)
     for level, axes in zip(shown, grid, strict=True):
@@ -52,6 +54,36 @@ def draw_inversion(comparison: Comparison) -> Figure:
     figure.legend(*zip(*entries, strict=True), loc="outside lower center", ncols=min(len(entries), 3), frameon=False)
     if len(shown) < len(levels):
         figure.suptitle(f"{len(shown)} of the {len(levels)} fluences")
+    return figure
+
+
+def _draw_maps(comparison: Comparison, fluence: np.ndarray, shown: np.ndarray) -> Figure:
+    """The first model's result over frequency and delay."""
+    measurement, first = comparison.measurement, comparison.inversions[0]
+    assert measurement.delay is not None
+    figure = Figure(figsize=(10, 0.8 + 3.2 * len(shown)), layout="constrained")
+    for level, axes in zip(shown, figure.subplots(len(shown), 2, sharex=True, sharey=True, squeeze=False), strict=True):
+        rows = (fluence == level) & np.isfinite(measurement.frequency + measurement.delay)
+        frequencies, across = np.unique(measurement.frequency[rows], return_inverse=True)
+        delays, up = np.unique(measurement.delay[rows], return_inverse=True)
+        flagged = rows & (first.flags != "")
+        for axis, part, label in zip(axes, (np.real, np.imag), _LABELS, strict=False):
+            values = part(np.where(np.isfinite(first.delta_sigma), first.delta_sigma, complex(np.nan, np.nan)))[rows]
+            reach = np.nanmax(abs(values), initial=0) or 1
+            colours: dict[str, Any] = {"cmap": "RdBu_r", "vmin": -reach, "vmax": reach}
+            if len(frequencies) * len(delays) > 2 * rows.sum():  # each delay has frequencies of its own
+                drawn: Any = axis.scatter(frequencies[across], delays[up], c=values, marker="s", **colours)
+            else:
+                grid = np.full((len(delays), len(frequencies)), np.nan)
+                grid[up, across] = values
+                drawn = axis.pcolormesh(frequencies, delays, grid, shading="nearest", **colours)
+            axis.plot(measurement.frequency[flagged], measurement.delay[flagged], **_FLAGGED | {"markersize": 2})
+            axis.set(xlabel="frequency (THz)", ylabel="delay (ps)")
+            figure.colorbar(drawn, label=label)
+        if measurement.fluence is not None:
+            axes[0].set_title(f"{level:g} mJ/cm²", loc="left")
+    marks = "; crosses mark flagged points" if any(first.flags) else ""
+    figure.suptitle(literal(textwrap.shorten(comparison.labels[0], 70)) + marks)
     return figure
 
 

@@ -35,6 +35,7 @@ NAMES = (*_PHYSICS, "epstein")
 """The built-in shapes of a half-space."""
 ALL_NAMES = (*NAMES, "uniform", "general")
 _ABRUPT_END = 0.01  # of its peak; a table that ends above this is probably cut short
+_DECAYED = 15  # pump depths
 _JUST_INSIDE = 1e-100  # stands for x = 0, where a shape such as sin(x)/x or step(x) has only a limit
 _DEPTH = equation(x, sp.Symbol("z") / sp.Symbol("Lambda"))
 
@@ -106,6 +107,17 @@ class Profile:
         with np.errstate(all="ignore"):
             shape = numpy_function(in_depth(self.shape), symbols)(*np.broadcast_arrays(inside, *numbers))
         return np.broadcast_arrays(shape + 0j, inside, *arrays)[0]
+
+    def sample_depths(self, values: Mapping[str, Any], count: int) -> Any:
+        """From the surface to the end of the excited medium, along a new first axis: half evenly, half by ratios."""
+        end = np.real(values["thickness"]) if self.film else _DECAYED if self.table is None else self.table.x[-1]
+        shares = np.sort([*np.linspace(0, 1, count // 2), *np.geomspace(1e-4, 0.9, count // 2)])
+        return end * shares.reshape(-1, *[1] * max(map(np.ndim, [0, *values.values()])))
+
+    @cached_property
+    def has_own_length(self) -> bool:
+        """Whether the shape depends on Λ. That of a film may depend on x/thickness alone."""
+        return not self.film or in_depth(self.shape).subs(x, x * thickness).has(thickness)
 
     def pieces(self, values: Mapping[str, Any]) -> list[Piece]:
         """A formula's pieces for these values, by name. Their ends are mpmath numbers at the working precision."""

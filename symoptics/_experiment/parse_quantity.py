@@ -19,7 +19,9 @@ _PLAIN = rf"[+-]? ?(?:{_UNSIGNED} ?[+-] ?{_IMAGINARY}|{_IMAGINARY}|{_UNSIGNED})"
 _NUMBER = rf"(?:\( ?{_PLAIN} ?\)|{_PLAIN})"
 _QUANTITY = re.compile(rf"({_NUMBER}(?: ?[:,] ?{_NUMBER})*) ?(.*)")
 _ONE_NUMBER_WITH_COMMAS = re.compile(r"[+-]?(\d+,\d+([eE][+-]?\d+)?|\d{1,3}(,\d{3})+(\.\d*)?)|.*\d,\d.*[ij].*")
-_TOKEN = re.compile(r" ?(?:(?P<name>[^\W\d_]+(?:_[^\W\d_]+)*|°|%)|(?P<power>\^ ?)?(?P<digit>[+-]?\d)|(?P<mark>[*/()]))")
+_TOKEN = re.compile(
+    r" ?(?:(?P<name>[^\W\d_]+(?:_[^\W\d_]+)*|°|%|‰)|(?P<power>\^ ?)?(?P<digit>[+-]?\d)|(?P<mark>[*/()]))"
+)
 
 
 def plain(text: str) -> str:

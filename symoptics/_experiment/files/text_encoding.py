@@ -21,8 +21,7 @@ def file_name(path: str | os.PathLike[str]) -> str:
     return quoted(Path(path).name or path)
 
 
-def read_text(path: str | os.PathLike[str]) -> str:
-    """With plain newlines, and without byte-order marks or an end-of-file mark."""
+def read_bytes(path: str | os.PathLike[str]) -> bytes:
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"expected the path of a file, not {quoted(path)}")
     try:
@@ -32,11 +31,16 @@ def read_text(path: str | os.PathLike[str]) -> str:
         raise InputError(f"cannot read {quoted(path, 200)}: {getattr(error, 'strerror', error)}") from None
     if len(data) > MAX_BYTES:
         raise InputError(f"{file_name(path)} is larger than the limit of {MAX_BYTES // 1_000_000} MB")
+    return data
+
+
+def text_of(data: bytes, source: str) -> str:
+    """With plain newlines, and without byte-order marks or an end-of-file mark."""
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        raise InputError(f"{file_name(path)} is a workbook or an archive; save it as CSV or as text")
+        raise InputError(f"{source} is an old workbook or an archive; save it as .xlsx, as CSV or as text")
     text = re.sub("\r+\n|\r", "\n", _decode(data)).replace("\ufeff", "").rstrip("\x1a\0")
     if "\0" in text:
-        raise InputError(f"{file_name(path)} is not a text file")
+        raise InputError(f"{source} is not a text file")
     return text
 
 

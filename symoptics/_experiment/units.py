@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from symoptics._base.errors import InputError, quoted
 from symoptics._base.warning import warn
-from symoptics._experiment.lab.parse_quantity import split, unit_powers
+from symoptics._experiment.parse_quantity import split, unit_powers
 from symoptics._model.inputs import as_array
 
 # CODATA 2022, fixed here so that results do not move with the version of Pint.
@@ -20,7 +20,7 @@ EPSILON_0 = 8.8541878188e-12
 PLANCK = 6.62607015e-34
 
 # The sizes in SI of the units that results are given in.
-THZ, S_PER_CM, MJ_PER_CM2 = 1e12, 100.0, 10.0
+THZ, S_PER_CM, MJ_PER_CM2, PS, NM = 1e12, 100.0, 10.0, 1e-12, 1e-9
 
 Conversion = Callable[[Any], Any]
 
@@ -52,6 +52,7 @@ ANGLE = Kind("an angle", "deg", {"rad": _same})
 CONDUCTIVITY = Kind("a conductivity", "S/cm", {"S/m": _same})
 FLUENCE = Kind("a fluence", "mJ/cm^2", {"J/m^2": _same})
 SUSCEPTIBILITY = Kind("a conductivity over a fluence", "(S/cm)/(mJ/cm^2)", {"S*m/J": _same})
+TIME = Kind("a time", "ps", {"s": _same})
 NUMBER = Kind("a pure number", "", {"": _same})
 
 # What a laboratory means by a unit whose letter case is lost. "ms" is missing: mS/cm and MS/m are both in use.
@@ -59,7 +60,7 @@ _CUSTOMARY = {
     name.lower(): name
     for name in ("PHz", "THz", "GHz", "MHz", "Hz", "meV", "eV", "S", "kS", "J", "mJ", "uJ", "μJ", "Ω")
 }
-_ALIASES = {"°": "degree", "%": "percent", "Ohm": "ohm", "Ohms": "ohm"}
+_ALIASES = {"°": "degree", "%": "percent", "‰": "permille", "Ohm": "ohm", "Ohms": "ohm"}
 
 
 @cache
@@ -137,6 +138,12 @@ def conversion(unit: str, kind: Kind) -> Conversion | None:
     """The function that takes numbers in this unit to SI, or None if it is no unit of this kind."""
     reading = _reading_of_text(unit, kind)
     return None if reading is None else reading.convert
+
+
+def ratio_of(unit: str, other: str) -> float | None:
+    """The size of one unit in another, or None if they are not of one kind."""
+    pairs = ((a.to_root_units(), b.to_root_units()) for a in _spellings(unit) for b in _spellings(other))
+    return next((float(a.magnitude / b.magnitude) for a, b in pairs if a.units == b.units), None)
 
 
 def to_si(name: str, value: Any, kind: Kind) -> NDArray[Any]:

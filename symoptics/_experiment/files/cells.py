@@ -4,7 +4,7 @@ import csv
 import math
 import re
 
-from symoptics._experiment.lab.parse_quantity import plain
+from symoptics._experiment.parse_quantity import plain
 
 SEPARATORS = (";", "\t", ",", "|", " ")
 
@@ -25,6 +25,7 @@ def comment_text(line: str) -> str | None:
 def cells(line: str, separator: str) -> list[str]:
     line = re.sub(r"\s#(\s.*|[a-z].*)?$", "", line)
     if separator == " ":
+        line = re.sub(r"(?<=[\d.]) ([+-]) (?=[\d.][\w.+*^-]*(?:im|[ijI])\b)", r"\1", line)
         return [cell.strip('"') for cell in line.split()]
     found = (
         next(csv.reader([line], delimiter=separator, skipinitialspace=True)) if '"' in line else line.split(separator)
@@ -33,19 +34,30 @@ def cells(line: str, separator: str) -> list[str]:
 
 
 def number(cell: str) -> tuple[complex | float, str] | None:
-    """The value, which is NaN for an empty cell, and the decimal mark if there is one. None if it is no number."""
-    text = (cell if cell.isascii() else plain(cell)).lower().removeprefix("'")
+    """The value, which is NaN for an empty cell, and the decimal mark if there is one. None if it is no number.
+
+    A closing % is left to the caller, who knows the unit of the column.
+    """
+    text = (cell if cell.isascii() else plain(cell)).lower().removeprefix("'").removesuffix("%").rstrip()
     if text in _EMPTY:
         return math.nan, ""
+    if "*" in text or "`" in text or "[" in text or text.endswith("im"):
+        text = _from_other_languages(text)
     if grouped := _GROUPED.fullmatch(text):
         text = text.replace(grouped[1], "")
     elif text.endswith(("i", "j", "j)")):
-        text = re.sub(r" ?\+?([+-]) ?", r"\1", text.strip("()"))
+        text = re.sub(r" ?\+?([+-]) ?| (?=[ij]$)", r"\1", text.strip("()"))
     if not _NUMBER.fullmatch(text):
         return None
     mark = "," if "," in text else "." if "." in text else ""
     text = text.replace(",", ".").replace("d", "e").replace("i", "j")
     return (complex(text) if text.endswith("j") else float(text)), mark
+
+
+def _from_other_languages(text: str) -> str:
+    """Julia's 1.0 + 2.0im, and Mathematica's 1.5*^-3 + 2.*I or Complex[1., 2.]."""
+    text = re.sub(r"`[\d.]*", "", text).replace("*^", "e")
+    return re.sub(r"(\* ?i|im)$", "j", re.sub(r"^complex\[(.*), ?(.*)]$", r"\1+\2j", text))
 
 
 def count_numbers(row: list[str]) -> int:

@@ -1,0 +1,1 @@
+"""Tables in users' files: their encodings, cells, headings and units."""

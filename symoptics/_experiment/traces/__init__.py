@@ -1,0 +1,1 @@
+"""From time traces of the probe's field to a spectrum."""
