@@ -39,7 +39,7 @@ def with_named_admittances(system: System, definitions: Definitions) -> System:
     if system.Y1.is_Symbol and system.Y2.is_Symbol:
         return system
     names = definitions.define("Y_1", system.Y1), definitions.define("Y_2", system.Y2)
-    return _Named(system.polarization, system.A, system.B, system.steps, names)
+    return _Named(system.polarization, system.A, system.B, system.normal, system.steps, names)
 
 
 def boundary_conditions(

@@ -25,7 +25,7 @@ _LOAD = sp.Dummy("load")
 
 
 class BornSeries:
-    """ψ′ + kernel·ψ = c + b·ψ + a·ψ², for ψ = Phi − Y₂; or, if `inverted`, for ψ = 1/Phi − 1/Y₂.
+    """ψ′ + damping·ψ = c + b·ψ + a·ψ², for ψ = Phi − Y₂; or, if `inverted`, for ψ = 1/Phi − 1/Y₂.
 
     The two have the same form, since swapping U and V swaps A and B.
     """
@@ -34,14 +34,14 @@ class BornSeries:
         self._scaled, self._inverted = scaled, inverted
         self._sources = Sources(scaled)
         self._integrals = self._sources.integrals
-        self._kernel = scaled.nu if scaled.order[K] + scaled.order[eta] == 0 else sp.S.Zero
+        self._damping = scaled.nu if scaled.order[K] + scaled.order[eta] == 0 else sp.S.Zero
         system = scaled.system
         A, B = (system.B, system.A) if inverted else (system.A, system.B)
         self._deep = 1 / system.Y2 if inverted else system.Y2
         change_A, change_B = change_of(A), change_of(B)
         self._formulas = (
             K * (change_B - change_A * self._deep**2),
-            -2 * K * (change_A * self._deep + (eta if self._kernel == 0 else 0)),
+            -2 * K * (change_A * self._deep + (eta if self._damping == 0 else 0)),
             -K * (eta / self._deep + change_A),
             -K * change_A * self._deep,
         )
@@ -93,7 +93,7 @@ class BornSeries:
             parts = [c.parts.get(order, Polynomial())]
             parts += [part * solution[order - i] for i, part in b.parts.items() if order - i in solution]
             parts += [part * self._square(order - i) for i, part in a.parts.items()]
-            solution[order] = self._integrals.integral(Polynomial.sum(parts), self._kernel) * -1
+            solution[order] = self._integrals.integral(Polynomial.sum(parts), self._damping) * -1
         return Series(solution.items(), self._first + span)
 
     def _square(self, order: Order) -> Polynomial:
@@ -151,7 +151,7 @@ class BornSeries:
     def _conditions(self) -> list[Condition]:
         scaled, conditions = self._scaled, []
         thicker = "a layer much thicker than the attenuation length needs a wider margin"
-        if self._kernel == 0:
+        if self._damping == 0:
             conditions.append(much(scaled.nu, "<", 1, "the unexcited wave hardly changes across the layer"))
             conditions.append(much(scaled.xi**2, "<", 4, f"nor does the excitation bend it much; {thicker}"))
         else:
@@ -176,7 +176,7 @@ class BornSeries:
             + linear.times(series, series.limit)
             + quadratic.times(series.times(series, series.limit - quadratic.lead), series.limit)
         )
-        left = series.mapped(lambda part: part.derivative(self._integrals.slope) + part * Polynomial.of(self._kernel))
+        left = series.mapped(lambda part: part.derivative(self._integrals.slope) + part * Polynomial.of(self._damping))
 
         def residuals(unknown: sp.Eq, linear_part: sp.Eq, rest: sp.Eq, solved: sp.Eq) -> Iterator[sp.Expr]:
             law = (linear_part.lhs - linear_part.rhs).subs(rest.lhs, rest.rhs).subs(unknown.lhs, unknown.rhs).doit()
@@ -193,10 +193,10 @@ class BornSeries:
             "The departure {0} vanishes at depth. The terms of {1} that contain it are of higher order than it is, "
             "so each order follows from those before it by one integration.",
             (
-                equation(psi.diff(x) + self._kernel * psi, source),
+                equation(psi.diff(x) + self._damping * psi, source),
                 equation(source, c + b * psi + a * psi**2),
                 equation(
-                    psi, -sp.Integral(sp.exp(self._kernel * (depth - x)) * source.subs(x, depth), (depth, x, sp.oo))
+                    psi, -sp.Integral(sp.exp(self._damping * (depth - x)) * source.subs(x, depth), (depth, x, sp.oo))
                 ),
             ),
             substitution=(equation(psi, departure),),

@@ -292,5 +292,6 @@ def written(part: Polynomial, values: dict[sp.Expr, sp.Expr] | None = None) -> s
         inner = plain(coefficient)
         if 1 < len(coefficient.terms) <= _MAX_REFACTORED and sp.count_ops(inner) < 100:
             inner = shortest(inner, factored(inner))
+        inner = inner.xreplace({K: sp.I * kappa})  # it may stand in a denominator too
         groups += sp.Add.make_args(inner * (sp.I * kappa) ** dict(power).get(K, 0))
     return common_factor(groups)

@@ -26,6 +26,8 @@ class System:
     polarization: str
     A: sp.Expr
     B: sp.Expr
+    normal: sp.Expr
+    """The field along the normal over U: Z₀H for s, and E for p."""
     steps: tuple[Step, ...]
 
     @property
@@ -124,4 +126,6 @@ def _derive_system(polarization: str) -> System:
             sp.expand((shown.lhs - shown.rhs).xreplace({U.diff(x, 2): slopes[U.diff(x)].diff(x)}).xreplace(slopes))
         ],
     )
-    return System(polarization, A, B, (first_order, second_order))
+    return System(
+        polarization, A, B, sp.expand(solved[normal] / (U if polarization == "s" else -U)), (first_order, second_order)
+    )

@@ -198,9 +198,9 @@ class FormEvaluator:
         iterated, profile = self._form.iterated, self._form.profile
         assert iterated is not None
         inner = next((other for other in iterated.links if other.function == link.integrand), None)
-        transform = inner if inner is not None and link.kernel == 0 else link
+        transform = inner if inner is not None and link.damping == 0 else link
         source = dict(iterated.sources).get(transform.integrand)
-        is_laplace = self._form.unfold(transform.kernel) == 2 * sp.I * kappa * eta and not profile.film
+        is_laplace = self._form.unfold(transform.damping) == 2 * sp.I * kappa * eta and not profile.film
         if not is_laplace or source is None or (profile.table is None and source != in_depth(profile.shape)):
             return Number(np.complex128(np.nan), np.inf)
         if transform.function not in known:
@@ -209,7 +209,7 @@ class FormEvaluator:
             return known[transform.function]
         area = sp.Dummy()
         known[area] = self._laplace(known, 1.0, 0j, 0.0)
-        value, error = number((transform.function - area) / transform.kernel, known)
+        value, error = number((transform.function - area) / transform.damping, known)
         # It enters t_far alone, as a small correction to the exponent.
         return Number(
             value,

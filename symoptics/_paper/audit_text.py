@@ -16,8 +16,10 @@ PAPER = "Lopez, Sahota and Dodge, arXiv:2410.21496"
 
 def tally(findings: Sequence[Finding]) -> str:
     count = Counter(finding.verdict for finding in findings)
+    identities = sum(finding.claim.identity for finding in findings)
     return (
-        f"{len(findings)} formulas checked: {count['confirmed']} confirmed, {count['qualified']} qualified and "
+        f"{len(findings) - identities} formulas checked against the derivation, and {identities} identities against "
+        f"SymPy: {count['confirmed']} confirmed, {count['qualified']} qualified and "
         f"{count['corrected']} corrected"
     )
 

@@ -42,6 +42,8 @@ class Claim:
     hidden: Case | None = None
     """A case in which a misprint may have no effect. It is reported only if that is so."""
     note: str = ""
+    identity: bool = False
+    """It is a property of a special function, and so is checked against SymPy, and not against the engine."""
 
     @property
     def place(self) -> str:

@@ -28,7 +28,7 @@ def test_without_pdflatex_it_writes_a_document_that_compiles(tmp_path, capsys, m
     assert re.search(r"\b26 +corrected", (folder / "audit.txt").read_text(encoding="utf-8"))
 
     source = (folder / "rederived.tex").read_text()
-    assert source.isascii() and "[U+" not in source and source.count("Deep saturation") == 1
+    assert source.isascii() and "[U+" not in source and source.count("Deep saturation") == 2
     if shutil.which("pdflatex") is None:
         pytest.skip("pdflatex is not installed, so the document was not compiled")
     _, log = compiled(source, 2, {f"{name}.pdf": (folder / f"{name}.pdf").read_bytes() for name in FIGURES})

@@ -32,7 +32,7 @@ FAMILIES = [
 ]
 
 
-def arbiter(d, inputs, dps=13):
+def integrated(d, inputs, dps=13):
     return integrate(d._profile, d.polarization, exact_point(inputs, d._profile, dps), dps)
 
 
@@ -48,7 +48,7 @@ def value(expression, inputs):
 @pytest.mark.parametrize(("profile", "polarization", "shape"), FAMILIES)
 def test_every_family_agrees_with_maxwell(profile, polarization, shape):
     d, inputs = so.derive(profile, polarization=polarization), MEDIUM | shape
-    expected = arbiter(d, inputs)
+    expected = integrated(d, inputs)
     for name in FIELDS:
         assert value(getattr(d, name), inputs) == pytest.approx(complex(getattr(expected, name)), rel=1e-12)
     assert distance(d.reference(dps=15, **inputs), expected) < 1e-12
@@ -76,7 +76,7 @@ def test_every_family_agrees_with_maxwell(profile, polarization, shape):
 )
 def test_reference_at_special_points(profile, polarization, inputs):
     d, inputs = so.derive(profile, polarization=polarization), MEDIUM | inputs
-    assert distance(d.reference(dps=15, **inputs), arbiter(d, inputs)) < 1e-12
+    assert distance(d.reference(dps=15, **inputs), integrated(d, inputs)) < 1e-12
 
 
 @pytest.mark.parametrize(("profile", "shape"), [("tpa", {"f_tpa": 2}), ("combined", {"f_sat": 1, "f_tpa": 2})])
@@ -103,7 +103,7 @@ def test_the_wave_obeys_the_wave_equation_and_tends_to_a_plane_wave(profile, sha
 
 def test_a_shape_with_no_standard_form_still_has_expressions():
     d = so.derive("exp(-x**2)", polarization="p")
-    assert value(d.r, MEDIUM) == pytest.approx(complex(arbiter(d, MEDIUM).r), rel=1e-12)
+    assert value(d.r, MEDIUM) == pytest.approx(complex(integrated(d, MEDIUM).r), rel=1e-12)
     assert pickle.loads(pickle.dumps(d.Sigma)) == d.Sigma
 
 
@@ -114,7 +114,7 @@ def test_a_closed_form_has_no_value_where_a_singular_point_leaves(profile, name)
 
 @pytest.mark.parametrize(
     ("profile", "shape", "cause"),
-    [("saturable", {"f_sat": -3}, "pole inside"), ("u**g", {"g": -1}, "decay"), ("1-tanh(x/g)", {"g": -1}, "decay")],
+    [("saturable", {"f_sat": -3}, "pole.* inside"), ("u**g", {"g": -1}, "decay"), ("1-tanh(x/g)", {"g": -1}, "decay")],
 )
 def test_reference_refuses_parameters_that_make_no_profile(profile, shape, cause):
     with pytest.raises(so.SymopticsError, match=cause):

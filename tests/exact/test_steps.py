@@ -52,8 +52,8 @@ def test_a_wrong_sign_in_the_envelopes_equation_fails(monkeypatch, polarization)
     assert fails("Change of variable", "saturable", polarization)
 
 
-def test_a_wrong_scale_of_bessels_variable_fails(monkeypatch):
-    corrupt(monkeypatch, bessel, "coefficients", lambda pair: (pair[0], 2 * pair[1]))
+def test_a_wrong_term_of_bessels_equation_fails(monkeypatch):
+    monkeypatch.setattr(bessel, "second_order", lambda f, p, q: envelope.second_order(f, p, 2 * q))
     assert fails("Standard form", "exponential")
 
 
@@ -87,3 +87,40 @@ def test_named_quantities_give_way_to_the_users_names():
     d = so.derive("u*(1+nu*u)/((1+a*u)*(1+q*u))")
     assert not set(d.definitions) & set(sp.symbols("a nu q"))
     assert set(sp.symbols("atilde nutilde qtilde")) <= set(d.definitions)
+
+
+def altered(step):
+    """The step with each displayed equation changed in turn."""
+    for k, shown in enumerate(step.equations):
+        if isinstance(shown, sp.Eq):
+            wrong = sp.Eq(shown.lhs, 42 if shown.rhs == 0 else 2 * shown.rhs, evaluate=False)
+            yield {"equations": (*step.equations[:k], wrong, *step.equations[k + 1 :])}
+
+
+def caught(step, change):
+    try:
+        replace(step, **change)
+    except VerificationError:
+        return True
+    return False
+
+
+@pytest.mark.parametrize(
+    ("profile", "options", "regime"),
+    [
+        ("exponential", {}, None),
+        ("u/(1+g*u)**3", {}, None),
+        ("uniform", {"film": True}, None),
+        ("exponential", {}, "long_wavelength"),
+        ("saturable", {}, "bulk"),
+        ("saturable", {}, "low_fluence"),
+        ("uniform", {"film": True}, "thin_film"),
+    ],
+)
+def test_a_check_reads_what_its_step_displays(profile, options, regime):
+    d = so.derive(profile, **options)
+    steps = [shown._step for shown in (d.limit(regime, 2) if regime else d).steps if shown._step.residuals_of]
+    assert len(steps) > 2
+    for step in steps:
+        changes = list(altered(step))
+        assert not changes or caught(step, changes[-1]), step.title

@@ -10,6 +10,7 @@ from symoptics._experiment.lab.presets import TABLE_I
 POINT = {"kappa": 0.01, "eps": 10 + 50j}
 SPECTRUM = {"kappa": np.linspace(0.005, 0.02, 20), "eps": 10 + 50j}
 # Some rows of Table I have gain at the surface.
+allow_ambiguous = pytest.mark.filterwarnings("ignore:.* ambiguous$")
 allow_gain = pytest.mark.filterwarnings(r"ignore:.*flagged. \d+ gain$")
 
 
@@ -21,6 +22,7 @@ def flags(**inputs):
 
 
 @allow_gain
+@allow_ambiguous
 @pytest.mark.parametrize("field", ["r", "t_far"])
 @pytest.mark.parametrize(("polarization", "angle"), [("s", "0 deg"), ("s", "60 deg"), ("p", "40 deg")])
 def test_table_one_comes_back(field, polarization, angle):
@@ -35,6 +37,7 @@ def test_table_one_comes_back(field, polarization, angle):
         assert result.residual < 1e-13
 
 
+@allow_ambiguous
 @pytest.mark.parametrize("field", ["r", "t_far"])
 def test_the_root_is_continuous_up_to_strong_excitation(field):
     d, deps = so.derive("exponential"), np.geomspace(1, 3e4, 60) * (-1 + 1j)

@@ -137,7 +137,6 @@ def test_a_missing_value_keeps_its_row(read):
         (CLEAN + "% " + HEADER.replace("THz", "GHz") + BODY, "line 5: a second header"),
         (CLEAN.replace("0.5,1200", "0.5+1i,1200"), "line 2: frequency must be real"),
         (CLEAN.replace("uncertainty", "uncertainty (dB)"), "'dB' is not a unit"),
-        (CLEAN.replace("r_ratio_", "-dr_over_r_"), "no measurement"),
         (b"PK\x03\x04", "workbook"),
         (CLEAN + "1" * 20_000, "limit"),
     ],

@@ -111,7 +111,7 @@ def test_other_bad_requests_are_refused(tmp_path):
 def test_text_stays_in_the_comments(language, tmp_path):
     text = 'u */ """ $name ${x} \\N{ é %{ ??/ \nstop 1 \\\n' + "u*" * 200
     subject = replace(limiting_subject(form()._expansion), shape=text, command=(text,))
-    done = export(subject, lambda: limiting_cases(form()._expansion)[:1], language, "f", tmp_path, False)
+    done = export(subject, lambda: limiting_cases(form()._expansion, False)[:1], language, "f", tmp_path, False)
     assert_clean(done)
     if language == "python":
         assert '""" $name ${x}' in ast.get_docstring(ast.parse(done.files[0].read_text()))

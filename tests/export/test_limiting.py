@@ -20,7 +20,7 @@ from symoptics._export.subject import Case
 @cache
 def thin_film():
     expansion = so.derive("saturable").limit("thin_film")._expansion
-    return limiting_subject(expansion), limiting_cases(expansion)
+    return limiting_subject(expansion), limiting_cases(expansion, False)
 
 
 @pytest.mark.parametrize("language", LANGUAGES)
@@ -102,9 +102,11 @@ def test_a_zero_of_the_permittivity_does_not_stop_the_other_integrals(tmp_path):
     np.testing.assert_allclose(found.Sigma, form.evaluate(**inputs).Sigma, rtol=1e-11)
 
 
-def test_gain_makes_the_error_of_a_form_of_the_surface_infinite(tmp_path):
-    function = load(so.derive("exponential").limit("bulk").export("python", tmp_path).files[0])
-    assert np.isfinite(function(kappa=5, eps=4 + 1j, deps=[9j, -9j]).error).tolist() == [True, False]
+def test_the_error_is_the_distance_from_the_exact_solution(tmp_path):
+    d, point = so.derive("exponential"), {"kappa": 5, "eps": 4 + 1j, "deps": [9j, -9j]}
+    found = load(d.limit("bulk").export("python", tmp_path).files[0])(**point)
+    assert (found.error >= 0.99 * abs(found.Sigma / d.evaluate(**point).Sigma - 1)).all()
+    assert (found.error < 0.1).all()
 
 
 def test_the_closed_form_of_a_gaussian_is_exported(tmp_path):

@@ -34,7 +34,7 @@ def test_the_logarithms_are_on_the_side_of_loss(profile, parameters, eps, deps):
 def test_sympy_evaluates_an_integral_across_the_zero(profile, terms, eps, deps):
     form = so.derive(profile, polarization="p").limit("long_wavelength", terms)
     point = {"kappa": 0.001, "eps": eps, "deps": deps, "beta": 0.7, "n1": 1}
-    assert form.Sigma.has(sp.Integral)
+    assert form.Sigma.has(sp.Integral, sp.polylog)
     assert at(form.Sigma, point) == pytest.approx(form.evaluate(**point).Sigma, rel=1e-11)
 
 

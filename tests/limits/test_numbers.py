@@ -40,13 +40,13 @@ def test_removable_singularities_and_branches(regime, f_sat, f_tpa):
     assert close(form.reference(dps=15, **point).Sigma, expected, 1e-12)
 
 
+@pytest.mark.filterwarnings("ignore:t_far is too large")
 @settings(max_examples=25, deadline=None, derandomize=True)
 @given(st.floats(-8, 5), st.floats(-3, 3), st.floats(-3, 2), st.floats(0, 3.14))
 def test_floating_point_agrees_with_the_closed_forms(size, phase, wave, loss):
     point = POINT | {"f_sat": 10**size * np.exp(1j * phase), "kappa": 10**wave, "eps": 4 * np.exp(1j * loss)}
     for regime, terms in (("long_wavelength", 2), ("weak", 1), ("bulk", 3), ("deep_saturation", 2)):
         form = so.derive("saturable").limit(regime, terms)
-        form = so.Form(form._derivation, form._expansion.bare)  # t_far may overflow here
         assert close(form.evaluate(**point).Sigma, form.reference(dps=15, **point).Sigma, 1e-10)
 
 
@@ -134,7 +134,7 @@ def test_bad_points_are_nan_with_one_warning():
         ("exp(-x/w)", "weak", 1, {"w": -1}, "does not decay"),
         ("1/(1+x)**g", "long_wavelength", 2, {"g": 1.5}, "diverges"),
         ("saturable", "weak", 2, {"f_sat": 1, "kappa": 3, "eps": 4 - 2j}, "diverges"),
-        ("exponential", "bulk", 2, {"eps": 4, "deps": -3.75}, "singular"),
+        ("exponential", "bulk", 2, {"eps": 4.25, "deps": -4}, "singular"),
         ("exponential", "weak", 1, {"kappa": -1}, "real and positive"),
         ("exponential", "weak", 1, {"f_sat": 1}, "unknown parameter"),
         ("saturable", "weak", 1, {}, "missing"),

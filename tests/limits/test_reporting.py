@@ -1,6 +1,5 @@
 """What a form says about itself: its laboratory symbols, and its error."""
 
-import numpy as np
 import pytest
 
 import symoptics as so
@@ -38,7 +37,7 @@ def test_deeply_nested_orders_still_estimate_the_error():
 
 
 @pytest.mark.parametrize("regime", ["bulk", "high_photoconductivity"])
-def test_a_form_of_the_surface_claims_no_accuracy_with_strong_gain(regime):
-    form = so.derive("exponential").limit(regime)
-    error = form.evaluate(kappa=5, eps=[4 + 1j, 4 + 1j, 4 - 1j], deps=[400 + 9j, 400 - 90j, 400 + 9j]).error
-    assert np.isfinite(error).tolist() == [True, False, False]
+def test_the_error_is_the_distance_from_the_exact_solution_even_with_gain(regime):
+    d, point = so.derive("exponential"), {"kappa": 5, "eps": 4 - 1j, "deps": 400 + 9j}
+    found, exact = d.limit(regime).evaluate(**point), complex(d.reference(dps=15, **point).Sigma)
+    assert found.error >= 0.999 * abs(found.Sigma / exact - 1) > 1e-3

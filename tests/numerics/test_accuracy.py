@@ -1,4 +1,4 @@
-"""The compiled evaluator against the arbiter, regime by regime."""
+"""The compiled evaluator against the direct integration, regime by regime."""
 
 import math
 

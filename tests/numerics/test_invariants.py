@@ -74,7 +74,7 @@ def test_p_is_s_at_normal_incidence(medium, f_sat, f_tpa):
 
 @settings(max_examples=12)
 @given(polarizations, media, f_sats, f_tpas)
-def test_error_covers_the_distance_from_the_arbiter(polarization, medium, f_sat, f_tpa):
+def test_error_covers_the_distance_from_direct_integration(polarization, medium, f_sat, f_tpa):
     derivation, inputs = so.derive("combined", polarization=polarization), medium | {"f_sat": f_sat, "f_tpa": f_tpa}
     truth = integrate(derivation._profile, polarization, exact_point(inputs, derivation._profile, 18), 18)
     found = derivation.evaluate(**inputs)

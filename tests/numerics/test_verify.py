@@ -1,5 +1,6 @@
 """`verify` passes on the truth, and fails on a corrupted derivation or kernel."""
 
+import contextlib
 import dataclasses
 import json
 
@@ -9,9 +10,12 @@ from numerics.interpreter import evaluator
 
 import symoptics as so
 from symoptics._api.derivation import Derivation
+from symoptics._base.errors import VerificationError
 from symoptics._cli.main import run
+from symoptics._model.maxwell import System
 from symoptics._numerics.evaluator import Evaluator
 from symoptics._numerics.kernel.build import describe
+from symoptics._numerics.verification import against_maxwell
 from symoptics._numerics.verification.against_maxwell import chosen_samples, compare
 
 
@@ -54,16 +58,16 @@ def test_a_corrupted_closed_form_fails(quantity, factor):
         ("damping = -2.0 * k", "damping = 2.0 * k"),
         ("damping = -2.0 * phase", "damping = -2.000000001 * phase"),
         ("given_f_sat + 1.0", "given_f_sat - 1.0"),
-        ("field = 2.0 * Y1", "field = 2.00000000001 * Y1"),
+        ("2.0 * Y1 * inverse_total", "2.00000000001 * Y1 * inverse_total"),
         ("TOLERANCE = 2e-15", "TOLERANCE = 2e-8"),
         ("ROUNDOFF = 1.1102230246251565e-16", "ROUNDOFF = 1e-20"),
     ],
 )
 def test_a_corrupted_kernel_fails(old, new):
-    profile = so.derive("saturable")._profile
-    kernel, points = describe(profile, "s"), chosen_samples(profile, 1, 0, {"f_sat": 20})
-    assert compare(profile, "s", None, evaluator(kernel), points).passed
-    assert not compare(profile, "s", None, evaluator(corrupted(kernel, old, new)), points).passed
+    profile, solution = so.derive("saturable")._profile, so.derive("saturable")._solution
+    kernel, points = describe(profile, "s", entries=("prepare", "solve")), chosen_samples(profile, 1, 0, {"f_sat": 20})
+    assert compare(solution, evaluator(kernel), points).passed
+    assert not compare(solution, evaluator(corrupted(kernel, old, new)), points).passed
 
 
 def test_the_command_exits_with_1_for_a_corrupted_compiled_kernel(monkeypatch, capsys):
@@ -71,7 +75,7 @@ def test_the_command_exits_with_1_for_a_corrupted_compiled_kernel(monkeypatch, c
     assert run(arguments) == 0
     assert json.loads(capsys.readouterr().out)["passed"]
     derivation = so.derive("exponential")
-    kernel = corrupted(describe(derivation._profile, "s"), "damping = -2.0 * k", "damping = 2.0 * k")
+    kernel = corrupted(derivation._evaluator._kernel, "damping = -2.0 * k", "damping = 2.0 * k")
     monkeypatch.setitem(vars(derivation), "_evaluator", Evaluator(derivation._profile, "s", kernel))
     assert run(arguments) == 1
     worst = json.loads(capsys.readouterr().out)["worst"]
@@ -89,3 +93,23 @@ def test_samples_avoid_a_pole():
 def test_bad_options_get_one_line(words, capsys):
     assert run(["verify", "saturable", *words]) == 2
     assert capsys.readouterr().err.count("error") == 1
+
+
+def test_a_wrong_formula_for_t_far_fails(monkeypatch):
+    right = System.t_far
+    monkeypatch.setattr(System, "t_far", lambda *arguments: 2 * right(*arguments))
+    with contextlib.suppress(VerificationError):  # the step that shows it may object first
+        assert "closed form" in failures(fresh("exponential").verify(samples=1, progress=False))
+
+
+def test_a_closed_form_that_raises_fails(monkeypatch):
+    monkeypatch.setattr(against_maxwell, "from_closed_form", lambda *_: 1 / 0)
+    assert failures(fresh("exponential").verify(samples=1, progress=False)) == {"closed form"}
+
+
+def test_a_field_that_is_wrong_only_inside_fails():
+    derivation = fresh("exponential")
+    solution = derivation._solution
+    derivation._solution = dataclasses.replace(solution, U=solution.U.xreplace({sp.sqrt(so.symbols.u): so.symbols.u}))
+    assert derivation._solution.U != solution.U
+    assert failures(derivation.verify(samples=1, progress=False)) == {"closed form"}

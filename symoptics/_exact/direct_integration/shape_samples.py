@@ -138,7 +138,16 @@ def _require_profile(profile: Profile, values: tuple[tuple[str, Any], ...]) -> N
     try:
         for piece in profile.pieces(point):
             if piece.shape != 0:
-                SampledShape(piece.shape, point, piece.start, piece.end).marks(mp.mpf(10) ** -16)
+                SampledShape(_with_whole_numbers(piece.shape, point), point, piece.start, piece.end).marks(
+                    mp.mpf(10) ** -16
+                )
     except InputError as fault:
         settings = (f"{name} = {complex(value) if value.imag else float(value.real):g}" for name, value in values)
         raise InputError(f"with {', '.join(settings)}, {fault}") from None
+
+
+def _with_whole_numbers(shape: sp.Expr, point: Mapping[str, Any]) -> sp.Expr:
+    """So that 1 + f(1 − u) is u for f = −1, where rounding would give it a zero at some depth."""
+    whole = {s: sp.Integer(int(point[s.name].real)) for s in shape.free_symbols if point.get(s.name) == -1}
+    simpler = shape.xreplace(whole)
+    return shape if simpler == 0 or simpler.has(sp.nan, sp.zoo) else simpler

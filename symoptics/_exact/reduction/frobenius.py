@@ -125,7 +125,7 @@ def _recurrence(parts: Polynomials, names: Polynomials, envelope: Envelope, defi
             w[k] * (k * (k - 1) * known[A[order - k]] + k * known[B[order - k]] + known[C[order - k - 1]])
             for k in range(order + 1)
         ]
-        return [[*applied, -number(shown.lhs.subs(n, order).doit(), known)] for shown in recurrences]
+        return [[*applied, -number((shown.lhs - shown.rhs).subs(n, order).doit(), known)] for shown in recurrences]
 
     return Step(
         "Forward wave",

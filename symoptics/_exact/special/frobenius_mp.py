@@ -50,7 +50,7 @@ def continued(
 
 def _corners(singularities: Sequence[Singularity], end: Any) -> list[Any]:
     """A path that passes each singular point on the same side as the ray does, but not closer than it need."""
-    detours = {}
+    deformations = {}
     for singularity in singularities:
         point = singularity.point
         place = point / end
@@ -58,9 +58,9 @@ def _corners(singularities: Sequence[Singularity], end: Any) -> list[Any]:
         radius = min(abs(place), abs(1 - place), *others) / 3
         if 0 < place.real < 1 and abs(place.imag) < radius / 2:
             cross = mp.fmul(point.imag, end.real, exact=True) - mp.fmul(point.real, end.imag, exact=True)
-            detours[place.real] = radius, mp.sign(cross) or singularity.side
+            deformations[place.real] = radius, mp.sign(cross) or singularity.side
     corners = []
-    for centre, (radius, side) in sorted(detours.items()):
+    for centre, (radius, side) in sorted(deformations.items()):
         corners += [centre - radius, mp.mpc(centre, -side * radius), centre + radius]
     return [*(corner * end for corner in corners), end]
 

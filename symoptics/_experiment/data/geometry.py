@@ -118,7 +118,7 @@ def _in_lines(sheet: Sheet, settings: Settings) -> Iterator[tuple[str, Any, str,
                 value = single(name, value) if found in KINDS else value
                 yield found, value, value if name == "polarization" else text, f"line {n}"
         except InputError as error:
-            if name not in known:
+            if name is None or name not in known:
                 warn(f"{sheet.source}, line {n} is ignored: {error}")
 
 

@@ -67,7 +67,9 @@ def _headings(line: str) -> list[Heading]:
 
 
 def _rank(headings: list[Heading]) -> tuple[int, int]:
-    return _known(headings), sum(item.known for item in headings)
+    """Words alone may seem to name more than the cells that they stand in, but they leave numbers as headings."""
+    numbers = any(re.match(r"[\d.]", item.spelling) for item in headings)
+    return _known(headings) - numbers, sum(item.known for item in headings)
 
 
 def _known(headings: list[Heading]) -> int:
@@ -135,7 +137,7 @@ def _no_header(source: str, lines: list[Line]) -> InputError:
 
 def _is_data(line: str, width: int) -> bool:
     for separator in SEPARATORS:
-        if separator == " " and any(len(cells(line, other)) == width > 2 for other in SEPARATORS[:2]):
+        if separator == " " and any(len(cells(line, other)) == width > 2 for other in SEPARATORS[:3]):
             break  # a row of comments, such as "GaAs 300 K" in each cell
         row = [cell for cell in cells(line, separator) if cell]
         count = count_numbers(row)

@@ -208,7 +208,13 @@ def words(line: str) -> list[str]:
             return cells
     joined: list[str] = []
     for cell in filter(None, cells):
-        if joined and (cell[0] in "([/" or joined[-1].endswith("/") or _continues(joined[-1], cell)):
+        if joined and (
+            cell[0] in "([/"
+            or _FACTOR.fullmatch(cell)
+            or cell in "x×"
+            or joined[-1].endswith("/")
+            or _continues(joined[-1], cell)
+        ):
             joined[-1] += f" {cell}"
         else:
             joined.append(cell)
@@ -217,4 +223,5 @@ def words(line: str) -> list[str]:
 
 def _continues(start: str, word: str) -> bool:
     """Whether two words make one heading, as "Re" and "dT/T" do."""
-    return len(start) < 60 and word != "#" and heading(f"{start} {word}").known
+    whole = heading(f"{start} {word}") if len(start) < 60 else Heading("")
+    return whole.known and bool(units.conversion(whole.unit, whole.kind) or not whole.unit)

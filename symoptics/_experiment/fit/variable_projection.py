@@ -114,7 +114,7 @@ class Problem:
     def _model(self, coordinates: Array) -> tuple[Response, Array]:
         """The response to deps, and deps for a unit χ_F."""
         inputs = {**self._inputs, **self.parameters(coordinates)}
-        response = Response(self._forward.quietly, inputs, self._measured)
+        response = self._forward.response(inputs, self._measured)
         return response, self._linear * surface_gain(self._forward.profile, inputs)
 
     def _residuals(self, response: Response, basis: Array, chi_F: Array) -> tuple[Array, Array]:

@@ -27,6 +27,7 @@ _WEAK = 0.03  # a whole turn would hardly end this close to no signal
 _NEARLY_ALL = 0.7  # of a connected set; noise can make a true root look active at the rest
 _MORE_LOSS = 2.0  # nepers; a path that goes round by so much stays among passive media
 _SHIFTS = (1, -1, 2, -2)
+_ECHO_SHIFTS = np.arange(-2.75, 3, 0.5)
 _TURN = 2 * np.pi
 
 
@@ -110,7 +111,7 @@ def choose(profile: Profile, response: Response, data: Array, winding: Winding, 
     best = follow(response, data, 0 if response.reflected else winding.turns)
     signal = abs(np.log(data / response.unpumped)) + _TURN * abs(winding.turns)
     like = LIKE_SIZE * np.nan_to_num(abs(best.deps), nan=np.inf)
-    largest = np.where(signal > _WEAK, np.maximum(like, 2 * abs(response.inputs["eps"])), like)
+    largest = np.where(signal > _WEAK, np.maximum(like, 2 * abs(response.inputs["eps"]) / response.peak), like)
     thick = _may_hold_a_turn(profile, response, largest) & np.isfinite(signal)
     if not thick.any() or (response.reflected and not profile.film):
         return Choice(best, np.zeros(response.size, bool))
@@ -118,7 +119,7 @@ def choose(profile: Profile, response: Response, data: Array, winding: Winding, 
         again = _some(response, data, thick & ~passive(best), winding.turns, 0, largest)
         best = _either(passive(again), again, best)
     ambiguous, sound = np.zeros(response.size, bool), nearly_all(passive(best))
-    for shift in (*_SHIFTS, 0.5, -0.5, 1.5, -1.5) if response.reflected else _SHIFTS:
+    for shift in _ECHO_SHIFTS if response.reflected else _SHIFTS:
         turns, start = (
             (0, _echo_shifted(profile, response, shift)) if response.reflected else (winding.turns + shift, 0)
         )

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from symoptics._base.errors import InputError
-from symoptics._experiment.inversion.newton_path import Array
+from symoptics._experiment.inversion.newton_path import Array, Response
 from symoptics._model.coefficients import Coefficients
 from symoptics._model.inputs import Stack, as_array, broadcast_shape, complete, require_legal, take_layers
 from symoptics._model.profiles.profile import Profile
@@ -40,7 +40,17 @@ class Forward:
 
     def require_computable(self, inputs: Mapping[str, Array], row: int) -> None:
         """Evaluate one point on its own, so that an error says what is wrong with it."""
-        self.evaluator(with_layers({"deps": 1e-6} | {name: values[row] for name, values in inputs.items()}))
+        self.evaluator(
+            with_layers({"deps": 1e-6 / self._peak} | {name: values[row] for name, values in inputs.items()})
+        )
+
+    def response(self, inputs: Mapping[str, Array], measured: str) -> Response:
+        return Response(self.quietly, inputs, measured, self._peak)
+
+    @property
+    def _peak(self) -> float:
+        """A table may hold a density in its own units."""
+        return 1.0 if self.profile.table is None else float(abs(self.profile.table.values).max())
 
     def quietly(self, inputs: Mapping[str, Any]) -> Coefficients:
         return self.evaluator.quietly(with_layers(inputs))

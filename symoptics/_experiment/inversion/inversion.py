@@ -13,7 +13,7 @@ from symoptics._experiment.data.measurement import Measurement
 from symoptics._experiment.inversion import flags
 from symoptics._experiment.inversion.choice_of_root import choose, neighbours, neighbours_in, unwrapped
 from symoptics._experiment.inversion.forward_model import Forward
-from symoptics._experiment.inversion.newton_path import Array, Response
+from symoptics._experiment.inversion.newton_path import Array
 from symoptics._experiment.inversion.time_convention import warn_if_conjugated
 from symoptics._experiment.inversion.tinkham import tinkham
 from symoptics._experiment.lab.settings import KINDS, checked
@@ -118,7 +118,7 @@ def _solve(
     if "uncertainty" in data and (np.iscomplexobj(data["uncertainty"]) or (data["uncertainty"] < 0).any()):
         raise InputError("the uncertainty must be real and not negative")
     (kind,) = data.keys() & _DATA
-    response = Response(forward.quietly, inputs, kind[0])
+    response = forward.response(inputs, kind[0])
     scale = response.unpumped if kind.endswith("ratio") else np.ones(response.size, complex)
     measured = data[kind] * scale
     if not shape and not np.isfinite(data[kind]).all():

@@ -25,8 +25,14 @@ class Response:
     """The measured coefficient of each of a row of points, as a function of deps."""
 
     def __init__(
-        self, evaluate: Callable[[dict[str, Any]], Coefficients], inputs: Mapping[str, Array], measured: str
+        self,
+        evaluate: Callable[[dict[str, Any]], Coefficients],
+        inputs: Mapping[str, Array],
+        measured: str,
+        peak: float,
     ) -> None:
+        """`peak` is the rough size of the shape."""
+        self.peak = peak
         self._evaluate, self.inputs, self.reflected = evaluate, inputs, measured == "r"
         self.size = len(inputs["eps"])
         result = evaluate({**inputs, "deps": np.zeros(self.size, complex)})
@@ -34,12 +40,12 @@ class Response:
 
     def only(self, rows: Array) -> "Response":
         inputs = {name: values[rows] for name, values in self.inputs.items()}
-        return Response(self._evaluate, inputs, "r" if self.reflected else "t")
+        return Response(self._evaluate, inputs, "r" if self.reflected else "t", self.peak)
 
     def with_slope(self, deps: Array, rows: Any = slice(None), guess: Any = np.inf) -> tuple[Array, Array, Array]:
         """Sigma or t_far/t̄, its derivative, and its relative error. `guess` is the derivative's rough size."""
         inputs = {name: values[rows] for name, values in self.inputs.items()}
-        size = np.maximum(abs(deps), abs(inputs["eps"] - inputs["beta"] ** 2) + 1e-6)
+        size = np.maximum(abs(deps), (abs(inputs["eps"] - inputs["beta"] ** 2) + 1e-6) / self.peak)
         # The change in t_far must stand clear of its rounding, while Sigma keeps its relative accuracy.
         step = 1e-6 * size if self.reflected else np.clip(1e-9 / abs(guess), 1e-6 * size, 1e3 * size)
         result = self._evaluate({**inputs, "deps": np.stack([deps, deps + step])})

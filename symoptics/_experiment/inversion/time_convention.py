@@ -15,7 +15,7 @@ from symoptics._experiment.data.measurement import Measurement
 from symoptics._experiment.inversion.choice_of_root import neighbours_in, unwrapped
 from symoptics._experiment.inversion.flags import drude_misfit, gain
 from symoptics._experiment.inversion.forward_model import Forward
-from symoptics._experiment.inversion.newton_path import Array, Response, follow
+from symoptics._experiment.inversion.newton_path import Array, follow
 from symoptics._experiment.units import THZ, permittivity
 
 _ACAUSAL = 0.01
@@ -66,7 +66,7 @@ def _better(other: _Signs, own: _Signs) -> str | None:
 
 
 def _signs(forward: Forward, measurement: Measurement, inputs: Mapping[str, Array], ratio: Array) -> _Signs:
-    response = Response(forward.quietly, inputs, measurement.measured)
+    response = forward.response(inputs, measurement.measured)
     phase = measurement._phase if measurement._phase is None or ratio is measurement.ratio else -measurement._phase
     turns = unwrapped(ratio, neighbours_in(measurement), phase).turns * (not response.reflected)
     roots = follow(response, ratio * response.unpumped, turns)

@@ -22,6 +22,7 @@ from symoptics._experiment.files.text_encoding import file_name, read_bytes
 from symoptics._model.inputs import as_array
 
 MIN_SAMPLES = 8
+_DECIMALS = 13  # of a picosecond; the rest is the rounding of arithmetic
 _GAP = 5  # times the usual step
 _REFERENCE, _PUMPED = r"(?i)ref|unpumped|off\b", r"(?i)sam|(?<!un)pump(?![ _]?off)|(?<![a-z])on\b|diff"
 
@@ -193,7 +194,7 @@ def _in_ps(trace: Trace, otherwise: str, option: str | None, spell: Callable[[st
             raise InputError(f"{trace.source}, row {whole[rows.argmax()] + 2}: {fault}; give one whole scan")
     whole, to_ps = whole[:: int(np.sign(usual))], convert(1.0) / units.PS
     delays = None if trace.delays is None else trace.delays.real * to_ps
-    time = _evened(trace.time[whole] * 1.0) * to_ps
+    time = np.round(_evened(trace.time[whole] * 1.0) * to_ps, _DECIMALS)
     return replace(trace, time=time, unit="ps", fields=trace.fields[whole] * 1.0, delays=delays)
 
 

@@ -29,7 +29,7 @@ from symoptics._numerics.kernel.language import PRIMITIVES
 MAX_INTEGRALS = 150
 MAX_OPERATIONS = 20000
 _LONGEST_SHOWN = 600  # characters of a formula in the header
-_VARIABLES = "shape status missing term known kernels sums errors steps t_far error true_Sigma true_t_far given_eps"
+_VARIABLES = "shape status missing term known dampings sums errors steps t_far error true_Sigma true_t_far given_eps"
 _FAILURE = "return {}, 0, missing, missing, missing, missing, missing, nan"
 _PREPARE = '''
 def prepare(parameters: Complexes, shape: Complexes) -> int:
@@ -224,7 +224,7 @@ class _Solver:
         known[Lossy(eps)] = known[eps]
         known[eta1] = (real("eta1"), 2 * ROUNDOFF)
         if self.iterated.links:
-            sizes = {"known": len(self.iterated.inputs) + 1} | dict.fromkeys(("kernels", "sums", "errors"), "LINKS")
+            sizes = {"known": len(self.iterated.inputs) + 1} | dict.fromkeys(("dampings", "sums", "errors"), "LINKS")
             add(*(f"{name} = complexes({size})" for name, size in sizes.items()))
 
     def _define(self, chain: dict[sp.Symbol, sp.Expr]) -> None:
@@ -254,13 +254,15 @@ class _Solver:
         values = {name: formulas.known[name][0] for name in self.iterated.inputs}
         read = sp.Tuple(*(formula for _, formula in self.iterated.sources)).free_symbols
         lines = [f"known[{place}] = {as_complex(values[name])}" for place, name in enumerate(values) if name in read]
-        lines += [f"kernels[{j}] = {as_complex(self.iterated.links[j].kernel.xreplace(values))}" for j in range(count)]
+        lines += [
+            f"dampings[{j}] = {as_complex(self.iterated.links[j].damping.xreplace(values))}" for j in range(count)
+        ]
         # One that is not needed is left out, since a pole near its path would stop the others too.
         inner = set().union(*(link.integrand.free_symbols for link in self.iterated.links[:count]))
         for name, (value, error) in closed.items():
             if self.iterated.links[j := self._places[name]].function not in inner:
-                lines += [f"kernels[{j}] = missing if is_sound({value}, {code(error)}) else kernels[{j}]"]
-        lines += [f"depth_integrals(shape, known, kernels, {count}, sums, errors)"]
+                lines += [f"dampings[{j}] = missing if is_sound({value}, {code(error)}) else dampings[{j}]"]
+        lines += [f"depth_integrals(shape, known, dampings, {count}, sums, errors)"]
         for name in names:
             value, error = formulas.known[name] = closed.get(name) or formulas.variables(name.name)
             summed = f"sums[{self._places[name]}]", f"errors[{self._places[name]}].real"

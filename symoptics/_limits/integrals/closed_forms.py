@@ -94,24 +94,24 @@ class Integrator:
             / change.rate
         )
 
-    def echo(self, kernel: sp.Expr) -> Polynomial:
+    def echo(self, damping: sp.Expr) -> Polynomial:
         """exp(ν(d − x))."""
-        decay = self._exponential(kernel)
+        decay = self._exponential(damping)
         return decay * self._at_back(decay) ** -1
 
-    def integrate(self, integrand: Polynomial, kernel: sp.Expr) -> Polynomial:
-        found = self._particular(integrand, kernel)
+    def integrate(self, integrand: Polynomial, damping: sp.Expr) -> Polynomial:
+        found = self._particular(integrand, damping)
         if self._film:
-            found -= self._at_back(found) * self.echo(kernel)
+            found -= self._at_back(found) * self.echo(damping)
         groups = found.grouped(lambda atom: self._varies(atom) or atom in self._backs).items()
         found = Polynomial.sum(c * Polynomial([(part, 1)]) for part, c in groups if not c.vanishes())
         if len(found.terms) > _MAX_PARTS:
             raise TooLarge
         return found
 
-    def residual(self, found: Polynomial, integrand: Polynomial, kernel: sp.Expr) -> sp.Expr:
+    def residual(self, found: Polynomial, integrand: Polynomial, damping: sp.Expr) -> sp.Expr:
         """J′ + νJ + m, exactly, at rational values of the placeholders: it is zero only for a solution."""
-        function = found.derivative(self._slope) + found * Polynomial.of(kernel) + integrand
+        function = found.derivative(self._slope) + found * Polynomial.of(damping) + integrand
         poles = {atom: 1 / (1 + p * self._fractions.t) for atom, p in self._fractions.poles.items()}
         poles |= {atom: 1 / line for atom, line in self.tails.lines.items()}
         atoms = {atom: atom.xreplace(poles) for atom in function.atoms()}
@@ -254,29 +254,29 @@ class Integrator:
         if atom in self.tails:
             return self.tails.slope(atom)
         if atom in self._gauss:
-            p, k, kernel = self._gauss[atom]
-            return Polynomial.of(-kernel * atom - y * self._fractions.pole(p) ** k)
+            p, k, damping = self._gauss[atom]
+            return Polynomial.of(-damping * atom - y * self._fractions.pole(p) ** k)
         if atom in self._fractions.poles:
             return Polynomial.of(self._fractions.poles[atom] * atom**2) * self._dx**-1
         if self._is_in_variable(atom):
             return (ONE if atom == self._fractions.t else self._polylogs.slope(atom)) * self._dx**-1 * -1
         return ONE if atom == x else Polynomial()
 
-    def _particular(self, integrand: Polynomial, kernel: sp.Expr) -> Polynomial:
+    def _particular(self, integrand: Polynomial, damping: sp.Expr) -> Polynomial:
         parts, in_variable = [], []
         for monomial, constant in integrand.grouped(self._varies).items():
             atoms = dict(monomial).keys()
             if any(atom in self._gauss for atom in atoms):
                 raise NoClosedForm
             if any(atom in self.tails for atom in atoms):
-                parts.append(constant * self.tails.integral(monomial, kernel, self._particular))
+                parts.append(constant * self.tails.integral(monomial, damping, self._particular))
             elif any(atom != y and self._is_in_variable(atom) for atom in atoms):
                 in_variable.append(constant * Polynomial([(monomial, 1)]))
             else:
-                parts.append(constant * self._of_exponential(monomial, kernel))
+                parts.append(constant * self._of_exponential(monomial, damping))
         # Any other exponential only shifts ν.
         for others, function in Polynomial.sum(in_variable).grouped(lambda a: a != y and a in self._rates).items():
-            shifted = sp.expand(kernel - self._rate_of(others))
+            shifted = sp.expand(damping - self._rate_of(others))
             found = self._of_polylogarithms(function) if shifted == 0 else self._of_rational(function, shifted)
             parts.append(found * Polynomial([(others, 1)]))
         return Polynomial.sum(parts)
@@ -284,11 +284,11 @@ class Integrator:
     def _rate_of(self, monomial: Monomial) -> sp.Expr:
         return sp.Add(*(self._rates[atom] * count for atom, count in monomial if atom != x))
 
-    def _of_exponential(self, monomial: Monomial, kernel: sp.Expr) -> Polynomial:
+    def _of_exponential(self, monomial: Monomial, damping: sp.Expr) -> Polynomial:
         """xʲ·exp(−μx), by parts."""
         degree, rate = dict(monomial).get(x, 0), self._rate_of(monomial)
-        whole, gap = Polynomial([(monomial, 1)]), sp.expand(rate - kernel)
-        if not self._film and rate.is_number and not sp.re(rate) > 0 and (rate != 0 or kernel != 0):
+        whole, gap = Polynomial([(monomial, 1)]), sp.expand(rate - damping)
+        if not self._film and rate.is_number and not sp.re(rate) > 0 and (rate != 0 or damping != 0):
             raise NoClosedForm
         if gap == 0:  # in a half-space, this cancels against a part of the same sum
             return whole * Polynomial.atom(x) * Fraction(-1, degree + 1)
@@ -297,16 +297,16 @@ class Integrator:
             whole * Polynomial.of(sp.ff(degree, k) / x**k) * inverse ** (k + 1) for k in range(degree + 1)
         )
 
-    def _of_rational(self, function: Polynomial, kernel: sp.Expr) -> Polynomial:
+    def _of_rational(self, function: Polynomial, damping: sp.Expr) -> Polynomial:
         if self._change.index > 1 or function.atoms() & {x, *self._polylogs.functions}:
             raise NoClosedForm
         parts = []
         for fraction, coefficient in self._fractions.split(function * Polynomial.atom(y, -1)).items():
             ((atom, k),) = fraction or [(y, 0)]
             if atom == y:
-                parts.append(coefficient * self._of_exponential(frozenset([(y, k + 1)] if k != -1 else []), kernel))
+                parts.append(coefficient * self._of_exponential(frozenset([(y, k + 1)] if k != -1 else []), damping))
             else:
-                part = placeholder(self._gauss, (self._fractions.poles[atom], k, kernel))
+                part = placeholder(self._gauss, (self._fractions.poles[atom], k, damping))
                 parts.append(coefficient * Polynomial.atom(part))
         return Polynomial.sum(parts)
 
@@ -333,9 +333,9 @@ class Integrator:
         if atom in self.tails:
             return self.tails.formula(atom).xreplace({x: depth})
         if atom in self._gauss:
-            p, k, kernel = self._gauss[atom]
-            order, z = 1 - kernel / change.rate, -p.xreplace(self._constants) * place
-            return place * sp.hyper((k, order), (order + 1,), z) / (change.rate - kernel)
+            p, k, damping = self._gauss[atom]
+            order, z = 1 - damping / change.rate, -p.xreplace(self._constants) * place
+            return place * sp.hyper((k, order), (order + 1,), z) / (change.rate - damping)
         if not self._is_in_variable(atom):
             return atom.xreplace({x: depth})
         radicand = factored(change.radicand.xreplace({y: place}))

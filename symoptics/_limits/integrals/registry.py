@@ -89,7 +89,7 @@ class Integrals:
         self._shapes[atom := self.source(formula / (eps + deps * formula), "q")] = shape
         return atom
 
-    def integral(self, integrand: Polynomial, kernel: sp.Expr) -> Polynomial:
+    def integral(self, integrand: Polynomial, damping: sp.Expr) -> Polynomial:
         """One integral for each monomial in the quantities that do not vary with depth."""
         parts = []
         for constant, part in integrand.grouped(lambda atom: not self._varies(atom)).items():
@@ -98,7 +98,7 @@ class Integrals:
             part *= 1 / content
             if part.expression().could_extract_minus_sign():
                 part, content = part * -1, -content
-            parts.append(Polynomial([(constant, content)]) * Polynomial.atom(self._link(part, kernel)))
+            parts.append(Polynomial([(constant, content)]) * Polynomial.atom(self._link(part, damping)))
         return Polynomial.sum(parts)
 
     def at_surface(self, function: Polynomial) -> Polynomial:
@@ -122,7 +122,7 @@ class Integrals:
             if (
                 closed is not None
                 and self._is_exponential(atom)
-                and not closed.free_symbols - {link.kernel for link in self._links.values()}
+                and not closed.free_symbols - {link.damping for link in self._links.values()}
             ):
                 self._surfaces[atom] = closed
                 continue
@@ -192,10 +192,10 @@ class Integrals:
     def slope(self, atom: sp.Expr) -> Polynomial:
         if atom not in self._links:
             return Polynomial()
-        return (self._integrands[atom] + Polynomial.of(self._links[atom].kernel * atom)) * -1
+        return (self._integrands[atom] + Polynomial.of(self._links[atom].damping * atom)) * -1
 
-    def _link(self, integrand: Polynomial, kernel: sp.Expr) -> sp.Symbol:
-        key = integrand.expression(), kernel
+    def _link(self, integrand: Polynomial, damping: sp.Expr) -> sp.Symbol:
+        key = integrand.expression(), damping
         if key not in self._known:
             if len(self._links) >= MAX_INTEGRALS:
                 raise TooLarge
@@ -205,7 +205,7 @@ class Integrals:
 
     def _iterated(self, surfaces: dict[sp.Symbol, sp.Expr]) -> IteratedIntegrals:
         links = (
-            Link(atom, link.integrand, link.kernel, surfaces.get(atom, atom)) for atom, link in self._links.items()
+            Link(atom, link.integrand, link.damping, surfaces.get(atom, atom)) for atom, link in self._links.items()
         )
         return IteratedIntegrals(
             tuple((atom, in_depth(shape)) for atom, shape in self._sources.items()), tuple(links), self._end
@@ -216,7 +216,7 @@ class Integrals:
         values = {
             name: (-1 if name.is_nonpositive else 1) * 0.71 * (1 + 0.13 * i) for i, name in enumerate(iterated.inputs)
         }
-        return values | {link.kernel: _TRIAL_EXPONENT for link in self._links.values() if link.kernel != 0} | _TRIALS
+        return values | {link.damping: _TRIAL_EXPONENT for link in self._links.values() if link.damping != 0} | _TRIALS
 
     def _against_quadrature(self, atom: sp.Symbol, closed: sp.Expr) -> sp.Expr:
         """Zero too where the trial values make no profile, since the integral then has no value to compare."""
@@ -267,37 +267,40 @@ class Integrals:
         return self._closed[atom]
 
     def _solve(self, atom: sp.Symbol) -> Polynomial:
-        integrator, kernel, values = self._integrator, self._links[atom].kernel, {}
+        integrator, damping, values = self._integrator, self._links[atom].damping, {}
         for part in sorted(self._integrands[atom].atoms(), key=_age):
             if (closed := self._closed_form(part)) is None:
                 raise NoClosedForm
             values[part] = closed
         integrand = self._integrands[atom].replaced(values)
-        found = integrator.integrate(integrand, kernel)
-        self._residuals.append(integrator.residual(found, integrand, kernel))
+        found = integrator.integrate(integrand, damping)
+        self._residuals.append(integrator.residual(found, integrand, damping))
         return found
 
     def _closed_surface(self, atom: sp.Symbol) -> sp.Expr | None:
         link = self._links[atom]
-        is_area = link.kernel == 0 and link.integrand in self._sources
+        is_area = link.damping == 0 and link.integrand in self._sources
         if is_area and (area := self._integrator.algebraic_area(self._sources[link.integrand])) is not None:
             return area
         closed = self._closed_form(atom)
         inner = self._links.get(link.integrand)
-        if closed is None and link.kernel == 0 and inner is not None and inner.kernel != 0:
+        if closed is None and link.damping == 0 and inner is not None and inner.damping != 0:
             # Integrating J′ + νJ = −m over all depths gives the integral of J from two simpler ones.
             ends = [
                 self._closed_form(inner.function),
                 self._closed_form(self._link(self._integrands[inner.function], sp.S.Zero)),
             ]
             if ends[0] is not None and ends[1] is not None:
-                closed = (ends[0] - ends[1]) * Polynomial.atom(inner.kernel, -1)
+                closed = (ends[0] - ends[1]) * Polynomial.atom(inner.damping, -1)
         return None if closed is None else self._written(closed, sp.S.Zero)
 
     def _unevaluated(self, atom: sp.Symbol, start: sp.Expr, shown: bool) -> sp.Expr:
         link, order = self._links[atom], 0
         while (
-            start == 0 and link.kernel == 0 and link.integrand in self._links and not self._links[link.integrand].kernel
+            start == 0
+            and link.damping == 0
+            and link.integrand in self._links
+            and not self._links[link.integrand].damping
         ):
             link, order = self._links[link.integrand], order + 1  # a repeated integral is a moment, by Cauchy's formula
         atom = link.function
@@ -311,7 +314,7 @@ class Integrals:
         integrand = (
             common_factor(list(sp.Add.make_args(link.integrand.xreplace(values)))) * depth**order / sp.factorial(order)
         )
-        return DepthIntegral(sp.exp(link.kernel * (depth - start)) * integrand, (depth, start, self._end))
+        return DepthIntegral(sp.exp(link.damping * (depth - start)) * integrand, (depth, start, self._end))
 
     def _depth(self, atom: sp.Symbol) -> sp.Symbol:
         """Its variable of integration, which differs from those of the integrals inside it."""

@@ -19,10 +19,10 @@ _MAX_DEGREE = 12
 
 
 class _Tail(NamedTuple):
-    """A function T with T′ + kernel·T = −integrand."""
+    """A function T with T′ + damping·T = −integrand."""
 
     integrand: Polynomial
-    kernel: sp.Expr
+    damping: sp.Expr
     formula: sp.Expr
 
 
@@ -46,7 +46,7 @@ class Tails:
 
     def is_elementary(self, atom: sp.Expr) -> bool:
         tail = self._tails.get(atom)
-        return tail is None or (tail.kernel == 0 and not tail.formula.has(sp.expint))
+        return tail is None or (tail.damping == 0 and not tail.formula.has(sp.expint))
 
     def read(self, node: sp.Expr) -> Polynomial:
         if isinstance(node, sp.erf | sp.erfc):
@@ -88,10 +88,10 @@ class Tails:
         if atom in self._powers:
             line, exponent = self._powers[atom]
             return Polynomial.of(exponent * self.lines[line].diff(x) * line * atom)
-        return (self._tails[atom].integrand + Polynomial.of(self._tails[atom].kernel * atom)) * -1
+        return (self._tails[atom].integrand + Polynomial.of(self._tails[atom].damping * atom)) * -1
 
     def integral(
-        self, monomial: Monomial, kernel: sp.Expr, integrate: Callable[[Polynomial, sp.Expr], Polynomial]
+        self, monomial: Monomial, damping: sp.Expr, integrate: Callable[[Polynomial, sp.Expr], Polynomial]
     ) -> Polynomial:
         powers = dict(monomial)
         degree = powers.pop(x, 0)
@@ -102,20 +102,20 @@ class Tails:
         decay = sp.Mul(*(atom**count for atom, count in powers.items() if atom not in own))
         if own.keys() <= self._gaussians.keys():
             exponent = sp.Add(*(self._gaussians[atom] * count for atom, count in own.items())) - rate * x
-            return self._moment(Polynomial([(frozenset(powers.items()), 1)]), exponent, degree, kernel)
+            return self._moment(Polynomial([(frozenset(powers.items()), 1)]), exponent, degree, damping)
         if not own.keys() & (self._tails.keys() | self._gaussians.keys()):
-            return self._power_law(own, decay, rate, degree, kernel)
+            return self._power_law(own, decay, rate, degree, damping)
         (atom, count), *others = own.items()
         if others or count != 1 or not self._tails[atom].integrand.atoms() & self._gaussians.keys():
             raise NoClosedForm
         # By parts: J = R·decay·T − ∫R·decay·(the integrand of T), where R′ + gap·R = −xʲ.
-        gap = kernel - self._tails[atom].kernel - rate
+        gap = damping - self._tails[atom].damping - rate
         if gap == 0:
             weight = -(x ** (degree + 1)) / (degree + 1)
         else:
             weight = sp.Add(*(sp.ff(degree, k) * x ** (degree - k) / (-gap) ** (k + 1) for k in range(degree + 1)))
         part = Polynomial.of(weight * decay)
-        return part * Polynomial.atom(atom) - integrate(part * self._tails[atom].integrand, kernel)
+        return part * Polynomial.atom(atom) - integrate(part * self._tails[atom].integrand, damping)
 
     def _gaussian(self, exponent: sp.Expr) -> Polynomial:
         square = -1 / _coefficients(exponent, 2)[2]
@@ -126,31 +126,31 @@ class Tails:
         )
         return Polynomial.atom(placeholder(self._gaussians, exponent))
 
-    def _tail(self, integrand: Polynomial, kernel: sp.Expr, formula: sp.Expr) -> sp.Expr:
+    def _tail(self, integrand: Polynomial, damping: sp.Expr, formula: sp.Expr) -> sp.Expr:
         known = (
             atom
             for atom, tail in self._tails.items()
-            if (tail.integrand.terms, tail.kernel) == (integrand.terms, kernel) and tail.formula == formula
+            if (tail.integrand.terms, tail.damping) == (integrand.terms, damping) and tail.formula == formula
         )
-        self._tails[atom := next(known, sp.Dummy())] = _Tail(integrand, kernel, formula)
+        self._tails[atom := next(known, sp.Dummy())] = _Tail(integrand, damping, formula)
         return atom
 
-    def _moment(self, bell: Polynomial, exponent: sp.Expr, degree: int, kernel: sp.Expr) -> Polynomial:
-        """Of xʲ·exp(Q), where Q + kernel·x = constant − (x − centre)²/square: DLMF 7.2.2, and then by parts."""
+    def _moment(self, bell: Polynomial, exponent: sp.Expr, degree: int, damping: sp.Expr) -> Polynomial:
+        """Of xʲ·exp(Q), where Q + damping·x = constant − (x − centre)²/square: DLMF 7.2.2, and then by parts."""
         constant, linear, quadratic = _coefficients(exponent, 2)
         square = sp.factor(-1 / quadratic)
-        centre, width = sp.factor((linear + kernel) * square / 2), sp.sqrt(square)
-        height = sp.exp(sp.expand(constant + centre**2 / square) - kernel * x)
-        argument = (x - sp.factor(linear * square / 2)) / width - kernel * width / 2
+        centre, width = sp.factor((linear + damping) * square / 2), sp.sqrt(square)
+        height = sp.exp(sp.expand(constant + centre**2 / square) - damping * x)
+        argument = (x - sp.factor(linear * square / 2)) / width - damping * width / 2
         formula = sp.sqrt(sp.pi) * width / 2 * height * erfc(argument)
-        moments = [Polynomial(), Polynomial.atom(self._tail(bell, kernel, formula))]
+        moments = [Polynomial(), Polynomial.atom(self._tail(bell, damping, formula))]
         for n in range(degree):
             rest = Polynomial.of(x**n) * bell + moments[-2] * n
             moments.append(Polynomial.of(centre) * moments[-1] + Polynomial.of(square / 2) * rest)
         return moments[-1]
 
     def _power_law(
-        self, own: dict[sp.Expr, int], decay: sp.Expr, rate: sp.Expr, degree: int, kernel: sp.Expr
+        self, own: dict[sp.Expr, int], decay: sp.Expr, rate: sp.Expr, degree: int, damping: sp.Expr
     ) -> Polynomial:
         """With xʲ written in powers of the line. Beside an exponential, each gives the function Eₙ of DLMF 8.19.3."""
         line, *others = {self._powers[atom][0] if atom in self._powers else atom for atom in own}
@@ -161,16 +161,16 @@ class Tails:
         whole, parts = sp.Mul(decay, *(atom**count for atom, count in own.items())), []
         for k in range(degree + 1):
             exponent, term = lowest + k, Polynomial.of(whole / line**k)
-            if rate == 0 and kernel == 0:
+            if rate == 0 and damping == 0:
                 # With a parameter for its exponent, only the area is sure to converge: the shape is tested for that.
                 converges = exponent != -1 if self._film else exponent.is_number and sp.re(exponent) < -1
                 if not (converges or (not exponent.is_number and k <= own.get(line, 0))):
                     raise NoClosedForm
                 part = term * Polynomial.of(-1 / (line * slope * (exponent + 1)))
             elif (start / slope).is_positive:  # otherwise the argument could pass the cut
-                z = (rate - kernel) * (x + start / slope)
+                z = (rate - damping) * (x + start / slope)
                 formula = self.lines[line] ** (exponent + 1) / slope * sp.exp(z - rate * x) * sp.expint(-exponent, z)
-                part = Polynomial.atom(self._tail(term, kernel, formula))
+                part = Polynomial.atom(self._tail(term, damping, formula))
             else:
                 raise NoClosedForm
             parts.append(part * Polynomial.of(sp.binomial(degree, k) * (-start) ** (degree - k) / slope**degree))

@@ -11,7 +11,7 @@ _CELLS = 16
 _LOSSLESS = 1e-6
 
 
-class Detour(NamedTuple):
+class Deformation(NamedTuple):
     """A triangle in the plane of complex depth, as high as it is wide on each side."""
 
     centre: float
@@ -21,7 +21,7 @@ class Detour(NamedTuple):
     def corners(self) -> Array:
         return self.centre + self.height * np.array([-1, 0, 1])
 
-    def overlaps(self, other: "Detour") -> bool:
+    def overlaps(self, other: "Deformation") -> bool:
         return abs(self.centre - other.centre) < abs(self.height) + abs(other.height)
 
     def offset(self, depths: Array) -> Array:
@@ -38,7 +38,7 @@ def crossings(permittivity: Callable[[Array], Array], edges: Array) -> Array:
     return np.stack([grid[cells], grid[cells + 1]], axis=1)
 
 
-def detours(permittivity: Callable[[Array], Array], cells: Array) -> list[Detour]:
+def deformations(permittivity: Callable[[Array], Array], cells: Array) -> list[Deformation]:
     """For one point."""
     low, high = cells.T
     rising = permittivity(high).real > 0
@@ -49,4 +49,4 @@ def detours(permittivity: Callable[[Array], Array], cells: Array) -> list[Detour
     gaps = np.diff([0, *low, np.inf])
     sizes = np.min([cells[:, 1] - cells[:, 0], gaps[:-1], gaps[1:]], axis=0) / 8
     sides = np.where(rising == (permittivity(low).imag >= 0), 1, -1)
-    return [Detour(*pair) for pair in zip(low, sides * sizes, strict=True)]
+    return [Deformation(*pair) for pair in zip(low, sides * sizes, strict=True)]

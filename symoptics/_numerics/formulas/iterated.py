@@ -16,12 +16,12 @@ START = sp.Dummy("start")
 
 @dataclass(frozen=True)
 class Link:
-    """function(x) = ∫ₓ^end exp(kernel·(t − x))·integrand(t) dt, and `surface` names its value at x = 0."""
+    """function(x) = ∫ₓ^end exp(damping·(t − x))·integrand(t) dt, and `surface` names its value at x = 0."""
 
     function: sp.Symbol
     integrand: sp.Expr
     """A polynomial, with whole coefficients, in the sources and in earlier functions."""
-    kernel: sp.Expr
+    damping: sp.Expr
     surface: sp.Symbol
 
 
@@ -45,7 +45,7 @@ class IteratedIntegrals:
 
     @property
     def inputs(self) -> tuple[sp.Symbol, ...]:
-        formulas = sp.Tuple(*(formula for _, formula in self.sources), *(link.kernel for link in self.links), self.end)
+        formulas = sp.Tuple(*(formula for _, formula in self.sources), *(link.damping for link in self.links), self.end)
         return tuple(sorted(formulas.free_symbols - {x}, key=str))
 
     @property

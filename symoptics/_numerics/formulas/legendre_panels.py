@@ -74,12 +74,12 @@ def _legendre(nodes: Array, degree: int) -> Array:
 class Stepper:
     """A discontinuous Galerkin method. It is tridiagonal, and stays accurate when a panel is many wavelengths wide."""
 
-    def __init__(self, rule: Rule, half_widths: Array, kernel: Array | None) -> None:
+    def __init__(self, rule: Rule, half_widths: Array, damping: Array | None) -> None:
         self._rule, self._half_widths = rule, half_widths
         self._odd = [rule.one / (2 * k + 1) for k in range(rule.size + 1)]
-        self._stiff = kernel is not None
-        if kernel is not None:
-            z = half_widths * kernel
+        self._stiff = damping is not None
+        if damping is not None:
+            z = half_widths * damping
             self._couplings = [z * odd for odd in self._odd]
             self._pivots = [1 / (1 - self._couplings[rule.size - 1])]
             for k in reversed(range(rule.size - 1)):

@@ -20,7 +20,7 @@ from symoptics._model.profiles.piecewise import break_depths
 from symoptics._model.profiles.table import TableShape
 from symoptics._model.profiles.validation import SEARCH_DEPTH
 from symoptics._model.symbols import eps, x
-from symoptics._numerics.formulas.deformed_contour import Detour, crossings, detours
+from symoptics._numerics.formulas.deformed_contour import Deformation, crossings, deformations
 from symoptics._numerics.formulas.iterated import IteratedIntegrals
 from symoptics._numerics.formulas.legendre_panels import Array, Rule, Stepper, rule
 
@@ -187,14 +187,14 @@ class _Quadrature:
         self._rule: Rule = rule(math.ceil(1.4 * digits) + 2, mp.mp.prec if self._precise else None)
         self._inputs = [array if used else array[:1] for array, used in zip(inputs, self._formulas.used, strict=True)]
         values = dict(zip(iterated.inputs, inputs, strict=True))
-        self._kernels = {
-            kernel: None if kernel == 0 else self._on_arrays(kernel, values)
-            for kernel in {link.kernel for link in iterated.links}
+        self._dampings = {
+            damping: None if damping == 0 else self._on_arrays(damping, values)
+            for damping in {link.damping for link in iterated.links}
         }
         self._exact = self._breaks(values)
         """Each depth at which a source breaks or the medium ends, in double precision and exactly."""
         self._most = _MAX_PANELS + 2 * len(self._exact)
-        self._growths = {k: 0.0 if v is None else v.astype(complex).real for k, v in self._kernels.items()}
+        self._growths = {k: 0.0 if v is None else v.astype(complex).real for k, v in self._dampings.items()}
 
     def _on_arrays(self, formula: sp.Expr, values: dict[sp.Symbol, Array]) -> Array:
         if self._precise:
@@ -222,7 +222,7 @@ class _Quadrature:
         with np.errstate(all="ignore"):
             edges, lost = self._first_edges()
             edges = edges if hint is None or self._exact else np.union1d(edges, hint[hint < edges[-1]])
-            bends = self._detours(edges, shared)
+            bends = self._deformations(edges, shared)
             edges = np.unique(np.concatenate([edges, *(bend.corners for bend in bends)]))
             for _ in range(_MAX_ROUNDS):
                 found, coarse = self._solve(edges, bends, lost)
@@ -235,8 +235,8 @@ class _Quadrature:
                 edges = np.union1d(edges, [*((edges[1:] + edges[:-1]) / 2)[coarse], *near_surface])
         return found, edges
 
-    def _detours(self, edges: Array, shared: bool) -> list[Detour]:
-        inputs, found = [array.astype(complex) for array in self._inputs], list[Detour]()
+    def _deformations(self, edges: Array, shared: bool) -> list[Deformation]:
+        inputs, found = [array.astype(complex) for array in self._inputs], list[Deformation]()
         for formula in self._formulas.permittivities:
 
             def permittivity(depths: Array, formula: Callable[..., Array] = formula) -> Array:
@@ -245,7 +245,7 @@ class _Quadrature:
             cells = crossings(permittivity, edges)
             if shared and len(cells):
                 raise _Crowded  # each such point needs a path of its own
-            for bend in detours(permittivity, cells) if len(cells) else ():
+            for bend in deformations(permittivity, cells) if len(cells) else ():
                 near = [other for other in found if bend.overlaps(other)]
                 if any(other.height * bend.height < 0 for other in near):
                     raise _Crowded
@@ -321,7 +321,7 @@ class _Quadrature:
                 raise _Crowded
         return edges
 
-    def _solve(self, edges: Array, bends: list[Detour], lost: Array) -> tuple[list[Value], Array]:
+    def _solve(self, edges: Array, bends: list[Deformation], lost: Array) -> tuple[list[Value], Array]:
         path = edges + 1j * sum(bend.offset(edges) for bend in bends) if bends else edges
         exact = np.array([self._exact.get(corner, mp.mpmathify(corner)) for corner in path]) if self._precise else path
         halves = np.diff(exact) / 2
@@ -329,20 +329,20 @@ class _Quadrature:
         values = self._sample(depths)
         if self._precise and not all(mp.isfinite(value) for array in values.values() for value in array.flat):
             raise _Crowded
-        steppers = {name: Stepper(self._rule, halves[:, None], kernel) for name, kernel in self._kernels.items()}
+        steppers = {name: Stepper(self._rule, halves[:, None], damping) for name, damping in self._dampings.items()}
         needed = set().union(*(link.integrand.free_symbols for link in self._iterated.links))
         found, coarse = [], np.zeros(len(halves), bool)
         relative = {name: 0.0 for name, _ in self._iterated.sources}
         for link in self._iterated.links:
-            series, ends = steppers[link.kernel].solve(_polynomial(link.integrand)(values) + 0 * depths[..., None])
+            series, ends = steppers[link.damping].solve(_polynomial(link.integrand)(values) + 0 * depths[..., None])
             if link.function in needed:
                 values[link.function] = self._rule.values(series)
             tail, size = _magnitude(series[-2:]).sum(axis=0), np.fmax(_magnitude(ends), _magnitude(series[0]))
-            reach = np.exp(np.fmin(self._growths[link.kernel] * edges[:-1, None], 700))
+            reach = np.exp(np.fmin(self._growths[link.damping] * edges[:-1, None], 700))
             scale = (size * reach).max(axis=0)
             bad = (tail * reach > self._tolerance * scale) | (tail > self._tolerance * size.max(axis=0))
             coarse |= (bad & ~lost).any(axis=1)
-            remote = np.where(lost & (link.kernel != 0), np.inf, (size * reach)[-1] * (self._iterated.end == sp.oo))
+            remote = np.where(lost & (link.damping != 0), np.inf, (size * reach)[-1] * (self._iterated.end == sp.oo))
             inherited = sum(relative[name] for name in link.integrand.free_symbols)
             error = (tail * reach).sum(axis=0) + remote + scale * (inherited + min(self._tolerance, 1e-15))
             relative[link.function] = error / np.fmax(scale, 1e-300)

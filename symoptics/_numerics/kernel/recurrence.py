@@ -1,7 +1,7 @@
 """Derives the recurrences of the Frobenius and Taylor series of a rational shape.
 
-In the variable s of `routines.continuation`, each factor of the shape is a polynomial. Multiplying a series by a
-quotient of two factors is a short recurrence, and the shape is a cascade of those, so no product is ever expanded.
+In the variable s of `routines.frobenius_taylor`, each factor of the shape is a polynomial. Multiplying a series by a
+quotient of two factors is a short recurrence, and the shape is a chain of those, so no product is ever expanded.
 """
 
 from collections.abc import Callable, Iterator
@@ -26,7 +26,7 @@ def _polynomial(function: Function, stem: str, expression: sp.Expr) -> Polynomia
     return [function.name(stem, term) for term in reversed(sp.Poly(expression, _s).all_coeffs())]
 
 
-class _Cascade:
+class _Filters:
     """Multiplies a series, one term at a time, by gain·Π tops/Π bottoms."""
 
     def __init__(self, function: Function, stem: str, gain: sp.Expr, tops: list[Polynomial], bottoms: list[Polynomial]):
@@ -87,14 +87,14 @@ class _Slopes:
         self.scale = sp.S.One if frame.A1 != 0 else lam * frame.A0
         self.coupling = function.name("coupling", lam * frame.A0 / self.scale)
         self.damping = function.name("damping", 2 * lam * frame.carrier)
-        self._h = _Cascade(function, "h", lam * frame.A1 * strength, shifted, bottoms) if frame.A1 != 0 else None
+        self._h = _Filters(function, "h", lam * frame.A1 * strength, shifted, bottoms) if frame.A1 != 0 else None
         if frame.resonant:
             top, bottom = multiply(function, "top", tops), multiply(function, "bottom", bottoms)
             source = combine(function, "source", frame.k0, bottom, frame.k1 * strength, top)
             permittivity = combine(function, "permittivity", eps, bottom, strength, top)
-            self.g = _Cascade(function, "g", self.scale * lam, [source[delayed:]], [permittivity])
+            self.g = _Filters(function, "g", self.scale * lam, [source[delayed:]], [permittivity])
         else:
-            self.g = _Cascade(function, "g", self.scale * lam * frame.k1 * strength, shifted, bottoms)
+            self.g = _Filters(function, "g", self.scale * lam * frame.k1 * strength, shifted, bottoms)
         self._offset = function.name("admittance", frame.offset)
 
     def drives(self) -> tuple[sp.Expr, sp.Expr]:
@@ -153,7 +153,7 @@ def frobenius_sums(shape: FactoredShape, system: System) -> str:
     slopes = _Slopes(
         function, shape, derive_frame(system, True), lam, local, _polynomial(function, "weight", weight), True
     )
-    # With w alone as its input, the cascade is fed by a copy of w that has the gain in it already. The loop's speed is
+    # With w alone as its input, the chain is fed by a copy of w that has the gain in it already. The loop's speed is
     # set by its longest chain of dependent operations, and this halves that chain.
     fed = sp.Symbol("fed") if slopes.scale != 1 else None
     function.add(*([f"fed = {as_complex(slopes.g.gain)}"] if fed else []))
@@ -197,7 +197,7 @@ def taylor_sums(shape: FactoredShape, system: System) -> str:
         sp.S.One,
         *(function.name("leading", term / _y) for term in _polynomial(function, "stretch", y_top * weight)[1:]),
     ]
-    w_slope, v_slope = (_Cascade(function, f"{name}_slope", sp.S.One, [], [leading]) for name in "wv")
+    w_slope, v_slope = (_Filters(function, f"{name}_slope", sp.S.One, [], [leading]) for name in "wv")
     with _summed(function, slopes.scale * sp.Symbol("phi"), shape.degree, max(shape.degree + 2, 4)):
         w_drive, v_drive = slopes.drives()
         new_w, new_v = w_slope.apply(w_drive + slopes.coupling * _v), v_slope.apply(v_drive - slopes.damping * _v)

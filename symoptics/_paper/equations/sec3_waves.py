@@ -42,11 +42,9 @@ def claims() -> Iterator[Claim]:
 def _fields() -> Iterator[Claim]:
     medium = {epsilon: generic(4 + 2j, 2.3 + 0.1j, -1.7 + 3.1j), epsilon.diff(z): generic(-2 - 1j, 0.7j, 1.9)}
     claim = partial(Claim, setting=COMMON | jet(U) | medium | {V: generic(2 - 1j, 0.6 + 0.3j, -1.1j)})
-    y = sp.Symbol("y")
-    phase = sp.exp(I * beta * k_0 * y)
-    normal_curl = -(U * phase).diff(y) / phase
-    yield claim(19, "normal field, s", Z_0 * sp.Symbol("H_z"), -beta * U, normal_curl / (I * k_0))
-    yield claim(20, "normal field, p", sp.Symbol("E_z"), beta * U / epsilon, normal_curl / (-I * k_0 * epsilon))
+    H_z, E_z = (system(name).normal.subs(local_eps, epsilon) * U for name in POLARIZATIONS)
+    yield claim(19, "normal field, s", Z_0 * sp.Symbol("H_z"), -beta * U, H_z)
+    yield claim(20, "normal field, p", sp.Symbol("E_z"), beta * U / epsilon, E_z)
 
     matrices = {"s": (1, epsilon - beta**2), "p": (epsilon, 1 - beta**2 / epsilon)}
     for offset, name in enumerate(POLARIZATIONS):

@@ -81,7 +81,7 @@ def _bessel_functions(setting: Rules) -> Iterator[Claim]:
     derived = sp.expand(J.diff(xi).subs(besselj(nu + 1, xi), 2 * nu / xi * J - besselj(nu - 1, xi)))
     note = "Eq. (45) follows from the companion relation, which raises the order by one."
     slope = sp.Function("J_nu")(xi).diff(xi)
-    yield claim(44, "derivative of J", slope, besselj(nu - 1, xi) - nu / z * J, derived, note=note)
+    yield claim(44, "derivative of J", slope, besselj(nu - 1, xi) - nu / z * J, derived, note=note, identity=True)
 
     # Putting a power of ξ into the Bessel equation gives the ratio of successive terms.
     j = sp.Dummy(integer=True, positive=True)
@@ -92,9 +92,9 @@ def _bessel_functions(setting: Rules) -> Iterator[Claim]:
     derived = (xi / 2) ** nu * xi ** (2 * k) * sp.powdenest(sp.gammasimp(product / gamma(nu + 1)), force=True)
     printed = (xi / 2) ** nu * (-1) ** k * (xi / 4) ** (2 * k) / (gamma(k + 1) * gamma(nu + k + 1))
     yield claim(46, "term k of the series of J", sp.Symbol("T_k"), printed, derived)
-    yield claim(47, "recurrence of Γ", gamma(nu + 1), nu * gamma(nu), gamma(nu + 1))
+    yield claim(47, "recurrence of Γ", gamma(nu + 1), nu * gamma(nu), gamma(nu + 1), identity=True)
     printed = sqrt(2 / (pi * xi)) * cos(xi - nu * pi / 2 - pi / 4)
-    yield claim(57, "J at large argument", J, printed, J, setting=setting | {xi: xi_0 / TINY})
+    yield claim(57, "J at large argument", J, printed, J, setting=setting | {xi: xi_0 / TINY}, identity=True)
 
 
 def _ratio(perturbation: sp.Expr) -> sp.Expr:
@@ -159,7 +159,9 @@ def _large_limits(setting: Rules) -> Iterator[Claim]:
     note = "The limit needs the root with a positive imaginary part, marked +. It may differ from the principal ϱ."
     claim = partial(Claim, setting=setting, provided=ABSORBING, note=note)
     large = setting | {xi_0: 2 * kappa * varrho / TINY}
-    yield claim(58, "Bessel ratio as a tangent", f, sp.tan(xi_0 + nu * pi / 2 - pi / 4), RATIO, setting=large)
+    yield claim(
+        58, "Bessel ratio as a tangent", f, sp.tan(xi_0 + nu * pi / 2 - pi / 4), RATIO, setting=large, identity=True
+    )
     strong = _ratio(d.limit("high_photoconductivity").Sigma)
     yield claim(58, "Bessel ratio at large argument", f, I, _with_roots_named(strong))
     yield from _three(claim, 59, "high_photoconductivity", *_added(sqrt(I * dsigma / (omega * epsilon_0))))

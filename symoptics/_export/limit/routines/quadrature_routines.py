@@ -25,6 +25,7 @@ if TYPE_CHECKING:
 NODES = 20
 TABLE_SIZE = 400
 MAX_PANELS = 3000
+TOLERANCE_OF_PANEL = 2e-14
 
 
 def legendre_table(rule: Complexes, table: Complexes) -> None:
@@ -118,11 +119,11 @@ def galerkin_step(
 
 
 def depth_integrals(
-    shape: Complexes, known: Complexes, kernels: Complexes, count: int, sums: Complexes, errors: Complexes
+    shape: Complexes, known: Complexes, dampings: Complexes, count: int, sums: Complexes, errors: Complexes
 ) -> None:
     """The first `count` integrals at the surface, and their relative errors. One that diverges is NaN.
 
-    So is one whose kernel is NaN: it is skipped.
+    So is one whose damping is NaN: it is skipped.
     """
     rule = complexes(NODES)
     table = complexes(TABLE_SIZE)
@@ -131,13 +132,13 @@ def depth_integrals(
     peaks = complexes(SOURCES)
     ends = complexes(LINKS)
     doubts = complexes(LINKS)
-    tolerance = 1e-13
+    tolerance = TOLERANCE_OF_PANEL
     gauss_rule(rule)
     legendre_table(rule, table)
     growth = 0.0
     for j in range(count):
-        if kernels[j].real > growth:
-            growth = kernels[j].real
+        if dampings[j].real > growth:
+            growth = dampings[j].real
         sums[j] = 0j
         errors[j] = 0j  # until the end: the absolute error, and the largest value, as one complex
     start = max(deepest(known, growth, tolerance, peaks), least_depth(shape))
@@ -156,10 +157,10 @@ def depth_integrals(
         allowed = tolerance * exp(min(max(-weight, 0.0), 100.0))
         excess = 0.0
         for j in range(count):
-            if not isfinite(kernels[j].real):
+            if not isfinite(dampings[j].real):
                 continue
             integrand(j, samples, values)
-            end, size, tail = galerkin_step(rule, table, half, half * kernels[j], sums[j], values)
+            end, size, tail = galerkin_step(rule, table, half, half * dampings[j], sums[j], values)
             ends[j] = end
             doubts[j] = complex(tail + ROUNDOFF * size + (16.0 * size if here == start else 0.0), size)
             excess = max(tail / (allowed * size + 1e-300), excess)
@@ -172,13 +173,13 @@ def depth_integrals(
             continue
         for j in range(count):
             sums[j] = ends[j]
-            carried = exp(2.0 * half * kernels[j].real) * errors[j]
+            carried = exp(2.0 * half * dampings[j].real) * errors[j]
             errors[j] = complex(carried.real + doubts[j].real, max(carried.imag, doubts[j].imag))
         passed = weight
         here -= 2.0 * half
         trial = half * (4.0 if excess < 0.01 else 2.4)
     for j in range(count):
-        if here == 0.0 and isfinite(kernels[j].real) and errors[j].real <= 0.03 * errors[j].imag:
+        if here == 0.0 and isfinite(dampings[j].real) and errors[j].real <= 0.03 * errors[j].imag:
             end, error = with_error(sums[j], errors[j].real)
             sums[j] = end
             errors[j] = complex(error, 0.0)
