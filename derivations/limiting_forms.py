@@ -3,12 +3,15 @@ from page import formula, say
 import symoptics as so
 
 PROFILES = ("exponential", "saturable", "tpa", "combined")
+# With the number of terms.
 REGIMES = {
     "weak": 1,
     "long_wavelength": 1,
     "thin_film": 2,
     "bulk": 2,
     "high_photoconductivity": 2,
+    "low_fluence": 2,
+    "high_fluence": 1,
     "deep_saturation": 1,
 }
 
@@ -18,13 +21,14 @@ for regime, terms in REGIMES.items():
         try:
             forms[regime, profile] = so.derive(profile).limit(regime, terms=terms)
         except so.SymopticsError:
-            continue  # the profile does not saturate, or has no such expansion
+            continue  # the profile does not depend on the fluence, or has no such expansion
 
 say("""
-    # Limiting forms, profile by regime
+    # Table of limiting forms
 
-    Each form is for s polarization at any angle. Two terms are shown where the first repeats another form. The
-    [manual](../docs/limiting-forms.md) gives the conditions of each regime, and the branches of the roots.
+    Σ for each profile in each regime, for s polarization at any angle. The reflection amplitude follows as
+    r = (r̄ − Σ)/(1 + Σ). Two terms are shown where the first repeats another form. The reference gives the
+    [symbols](../docs/reference/conventions.md) and the [regimes](../docs/reference/limiting-forms.md).
 """)
 print("| regime |", " | ".join(PROFILES), "|")
 print("| --- " * (len(PROFILES) + 1) + "|")
@@ -36,3 +40,9 @@ print()
 for (regime, profile), form in forms.items():
     say(f"## `{regime}`, {profile}")
     formula(form, "Sigma")
+
+say("## Films")
+say("The change of transmission at long wavelength. For the uniform film it is Tinkham's formula.")
+for profile in ("uniform", "exponential", "saturable"):
+    say(f"### A {profile} film".replace("A exp", "An exp"))
+    formula(so.derive(profile, film=True).limit("long_wavelength"), "dt_over_t", notation="laboratory")

@@ -1,6 +1,7 @@
 """The generated blocks of docs/. Unlike the scripts, this looks inside the package."""
 
 import inspect
+import re
 from collections.abc import Callable, Iterable, Sequence
 from importlib import import_module
 from typing import Any
@@ -95,13 +96,15 @@ def transmission() -> str:
     return table(["", "`t`", "`t_far`"], map(row, POLARIZATIONS))
 
 
-def tutorial_solution() -> str:
-    d = so.derive("saturable")
-    return displays(*(equation(sp.Symbol(name), stated(d, name)) for name in ("Sigma", "psi", "a", "c")))
+def steps(result: Any, *titles: str) -> str:
+    """The substitutions and equations of these steps."""
+    chosen = [step for step in result.steps if step.title in titles]
+    assert len(chosen) >= len(titles), [step.title for step in result.steps]
+    return displays(*(part for step in chosen for part in (*step._step.substitution, *step._step.equations)))
 
 
-def tutorial_limit() -> str:
-    written = so.derive("saturable").limit("long_wavelength").latex("Sigma", notation="laboratory")
+def first_term(profile: str, regime: str, terms: int = 1, **options: Any) -> str:
+    written = so.derive(profile, **options).limit(regime, terms).latex("Sigma")
     return f"```math\n\\Sigma = {written}\n```"
 
 
@@ -124,36 +127,74 @@ def _signature(function: Callable[..., Any]) -> str:
     return str(inspect.Signature([p.replace(annotation=p.empty) for p in given])).replace("'", '"')
 
 
-def _summary(thing: Any) -> str:
-    return " ".join((inspect.getdoc(thing) or "").split("\n\n")[0].split()).removesuffix(",")
+def _described(name: str, thing: Any, level: int) -> str:
+    """A docstring of NumPy's style, as Markdown."""
+    text, *sections = re.split(r"^(\w+)\n-+\n", inspect.getdoc(thing) or "", flags=re.MULTILINE)
+    parts = [f"{'#' * level} {name}", *([f"```py\n{name}{_signature(thing)}\n```"] * inspect.isfunction(thing))]
+    parts.append(re.sub(r"(?m)((?:^    .*\n?)+)", r"```text\n\1\n```\n", text.strip()))
+    for title, body in zip(sections[::2], sections[1::2], strict=True):
+        if title == "Examples":
+            parts.append(re.sub(r"(?ms)^(>>>.*?)(?=\n\n|\Z)", r"```pycon\n\1\n```", body.strip()))
+        else:
+            entries = (" ".join(entry.split("\n", 1)[1].split()) if "\n" in entry else "" for entry in _entries(body))
+            heads = (entry.split("\n")[0].partition(" : ")[0] for entry in _entries(body))
+            lines = (f"- `{head}`" + f": {entry}" * bool(entry) for head, entry in zip(heads, entries, strict=True))
+            parts.append(f"{title}:\n\n" + "\n".join(lines))
+    return "\n\n".join(parts)
 
 
-def _members(owner: Any, names: Iterable[str]) -> str:
-    def row(name: str) -> list[str]:
-        member = getattr(owner, name)
-        return [f"`{name}{_signature(member) if inspect.isfunction(member) else ''}`", _summary(member)]
-
-    return table(["name", "what it is"], map(row, names))
+def _entries(body: str) -> list[str]:
+    return re.split(r"\n(?=\S)", body.strip())
 
 
-def _attributes(kind: type) -> str:
-    return _members(kind, (name for name in vars(kind) if not name.startswith("_")))
+def api() -> str:
+    parts = []
+    for name in sorted((name for name in so.__all__ if name[0] != "_"), key=lambda name: (name[0].isupper(), name)):
+        thing = getattr(so, name)
+        parts.append(_described(name, thing, 2))
+        if thing in (so.Derivation, so.Form):
+            members = {key: getattr(thing, key) for key in dir(thing) if key[0] != "_"}
+            plain = (key for key, member in members.items() if not inspect.isfunction(member))
+            rows = (
+                [f"`{key}`", " ".join(inspect.getdoc(members[key]).partition("Examples")[0].split())] for key in plain
+            )
+            parts.append(table(["attribute", "what it is"], rows))
+            parts += [_described(f"{name}.{key}", m, 3) for key, m in members.items() if inspect.isfunction(m)]
+    return "\n\n".join(parts)
 
 
 def commands() -> str:
-    def row(name: str) -> list[str]:
+    """An option is described under the first command that has it."""
+    parts, seen = [], set()
+    for name in COMMANDS:
         command = import_module(f"symoptics._cli.{name}").command
-        arguments = [piece for piece in command.collect_usage_pieces(click.Context(command)) if piece != "[OPTIONS]"]
-        options = (f"`{option.opts[0]}`" for option in command.params if isinstance(option, click.Option))
-        return [f"`{' '.join([name, *arguments])}`", command.get_short_help_str(100), " ".join(options)]
-
-    return table(["command", "what it does", "options"], map(row, COMMANDS))
+        usage = " ".join(["symoptics", name, *command.collect_usage_pieces(click.Context(command))])
+        options = [option for option in command.params if isinstance(option, click.Option)]
+        new = [option for option in options if (option.opts[0], option.help) not in seen]
+        seen |= {(option.opts[0], option.help) for option in new}
+        parts += [f"## {name}", f"```text\n{usage}\n```", inspect.cleandoc(command.help)]
+        if new:
+            records = (option.get_help_record(click.Context(command)) for option in new)
+            parts.append(table(["option", "meaning"], ([f"`{flag}`", text] for flag, text in records)))
+        if old := [
+            f"`{option.opts[-1] if option.opts[0] == '-o' else option.opts[0]}`"
+            for option in options
+            if option not in new
+        ]:
+            parts.append(f"As above: {', '.join(old)}.")
+    return "\n\n".join(parts)
 
 
 BLOCKS: dict[str, Callable[[], str]] = {
     **{block.__name__: block for block in (profiles, pump, families, laws, waves, coefficients, transmission)},
-    **{block.__name__: block for block in (tutorial_solution, tutorial_limit, verdicts, commands)},
-    "package": lambda: _members(so, (name for name in so.__all__ if not name.startswith("_"))),
-    "derivation": lambda: _attributes(so.Derivation),
-    "form": lambda: _attributes(so.Form),
+    **{block.__name__: block for block in (verdicts, commands, api)},
+    "wave_equation": lambda: steps(so.derive("exponential", polarization="p"), "Wave equation"),
+    "envelope": lambda: steps(so.derive("saturable"), "Change of variable"),
+    "bessel": lambda: steps(so.derive("exponential"), "Standard form", "Forward wave"),
+    "gauss": lambda: steps(so.derive("saturable"), "Standard form", "Forward wave"),
+    "airy": lambda: displays(*so.derive("1 - x/thickness", film=True).steps[-2]._step.equations),
+    "born": lambda: first_term("general", "long_wavelength", 2),
+    "wkb": lambda: first_term("general", "bulk", 2),
+    "perturbation": lambda: first_term("saturable", "low_fluence", 2),
+    "connection": lambda: first_term("saturable", "deep_saturation"),
 }

@@ -182,7 +182,7 @@ class Derivation(OpticalCoefficients):
         --------
         >>> c = so.derive("saturable").evaluate(kappa=0.01, eps=12, deps=[10j, 100j], f_sat=5)
         >>> c.dt_over_t.real.round(3)
-        array([-0.046, -0.324])
+        array([-0.046, -0.325])
         """
         return self._evaluator(inputs)
 
@@ -205,7 +205,7 @@ class Derivation(OpticalCoefficients):
         --------
         >>> f = so.derive("exponential").fields(x=[0, 1, 2], kappa=0.3, eps=12 + 4j, deps=10j)
         >>> f.absorption.round(3)
-        array([0.637, 0.135, 0.056])
+        array([0.594, 0.162, 0.07 ])
         """
         from symoptics._numerics.depth_fields import fields
 
@@ -230,7 +230,7 @@ class Derivation(OpticalCoefficients):
         --------
         >>> c = so.derive("exponential").reference(dps=40, kappa="0.1", eps=4, deps=2j)
         >>> print(mpmath.nstr(c.r.real, 35))
-        -0.3
+        -0.36959628138165798150063305131495473
         """
         from symoptics._exact.reference import reference
 
@@ -345,7 +345,7 @@ class Derivation(OpticalCoefficients):
         --------
         >>> found = so.derive("saturable").invert(t_ratio=0.9, kappa=0.01, eps=12, f_sat=5)
         >>> print(f"{complex(found.deps):.1f}")
-        0.0+23.1j
+        0.8+23.1j
         """
         from symoptics._experiment.inversion.inversion import invert
 

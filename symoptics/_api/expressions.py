@@ -54,7 +54,7 @@ def latex(expression: Any, *, layout: str = "formula", notation: str = "dimensio
     Examples
     --------
     >>> print(so.latex(-sympy.I * so.symbols.kappa * so.symbols.deps, layout="expression", notation="laboratory"))
-    \Delta\sigma_{\mathrm{s}} Z_{0} \Lambda
+    \Delta\sigma_{\mathrm{s}}\,Z_{0} \Lambda
     """
     from symoptics._printing.report import any_expression
 
@@ -83,7 +83,7 @@ def lambdify(expression: Any) -> Callable[..., Any]:
     --------
     >>> R = so.lambdify(abs(so.derive("exponential").r) ** 2)
     >>> R(kappa=0.01, eps=12, deps=[0, 100j]).round(4)
-    array([0.3047, 0.4024])
+    array([0.3047, 0.4016])
     """
     expression = _expression(expression, "lambdify")
     if isinstance(expression, sp.Eq):

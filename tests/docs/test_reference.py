@@ -9,7 +9,7 @@ DOCS = Path(__file__).resolve().parents[2] / "docs"
 
 
 def listed():
-    page = (DOCS / "reference.md").read_text(encoding="utf-8")
+    page = (DOCS / "reference" / "python.md").read_text(encoding="utf-8")
     section = page.partition("## What they return")[2].partition("\n## ")[0]
     rows = re.findall(r"^\| (.*`.*) \| (.*) \|$", section, re.MULTILINE)
     return {source.replace("`", ""): set(re.findall(r"`(\w+)[^`]*`", names)) for source, names in rows}

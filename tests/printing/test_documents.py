@@ -97,7 +97,14 @@ def test_the_three_layouts():
     assert r"2 i k_{0} \Lambda \eta" in d.latex("nu", notation="laboratory")
     fragment = d.latex("Sigma", layout="fragment")
     assert bare in fragment
-    assert re.findall(r"\\label\{eq:exponential-s:(.*?)\}", fragment) == ["Sigma", "nu", "varrho", "xi-0"]
+    assert re.findall(r"\\label\{eq:exponential-s:(.*?)\}", fragment) == [
+        "Sigma",
+        "eta",
+        "eta-1",
+        "nu",
+        "varrho",
+        "xi-0",
+    ]
     document = d.latex(layout="document")
     assert re.findall(r"\\usepackage\{(.*?)\}", document) == ["amsmath"]
     assert d.latex().strip() in document

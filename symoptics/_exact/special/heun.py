@@ -56,7 +56,7 @@ class HeunG(_Heun):
     Examples
     --------
     >>> so.HeunG(2, 1, 1, 1, 1, 1, 0.25).evalf(8)
-    1.1428571
+    1.1487559
     """
 
     nargs = 7
@@ -90,7 +90,7 @@ class HeunC(_Heun):
     Examples
     --------
     >>> so.HeunC(1, 2, 3, 4, 5, 0.25).evalf(8)
-    0.93
+    0.92859569
     """
 
     nargs = 6

@@ -50,7 +50,9 @@ def sheet_of_lines(lines: list[Line], source: str, columns: str | Sequence[str] 
             raise InputError(f"{source}, line {n}: expected a row of numbers, not {quoted(line)}")
     _require_one_header(source, lines, body[start][0], body[-1][0], header or headings)
     rows = table_rows(source, body[start:], separator, len(headings), lines[at][1] if header else "")
-    remarks = [(n, comment_text(line) or line) for n, line in lines if n not in rows]
+    remarks = [
+        (n, comment_text(line) or line) for n, line in lines if n not in rows and not (header and line == lines[at][1])
+    ]
     return Sheet(source, headings, [list(column) for column in zip(*rows.values(), strict=True)], list(rows), remarks)
 
 

@@ -24,7 +24,8 @@ LIKE_SIZE = 5
 _SMALL_STEP = 1.5  # radians; well below π, at which a step could go either way round
 _SHORTEST_RUN = 3  # two unrelated points may agree by chance
 _WEAK = 0.03  # a whole turn would hardly end this close to no signal
-_NEARLY_ALL = 0.7  # of a connected set; noise can make a true root look active at the rest
+_MOSTLY = 0.7  # of a connected set; noise can make a true root look active at the rest
+_NEARLY_ALL = 0.85  # the rest may be where its phase passes through a whole turn
 _MORE_LOSS = 2.0  # nepers; a path that goes round by so much stays among passive media
 _SHIFTS = (1, -1, 2, -2)
 _ECHO_SHIFTS = np.arange(-2.75, 3, 0.5)
@@ -105,8 +106,8 @@ def choose(profile: Profile, response: Response, data: Array, winding: Winding, 
         margin = (10 * roots.error + 2 * noise) / abs(roots.slope)
         return np.isfinite(roots.deps) & ~flags.gain(profile, response.inputs, roots.deps, margin)
 
-    def nearly_all(holds: Array) -> Array:
-        return (np.bincount(run, holds) > _NEARLY_ALL * np.bincount(run))[run]
+    def nearly_all(holds: Array, share: float = _MOSTLY) -> Array:
+        return (np.bincount(run, holds) > share * np.bincount(run))[run]
 
     best = follow(response, data, 0 if response.reflected else winding.turns)
     signal = abs(np.log(data / response.unpumped)) + _TURN * abs(winding.turns)
@@ -126,7 +127,8 @@ def choose(profile: Profile, response: Response, data: Array, winding: Winding, 
         rival = _some(response, data, thick, turns, start, largest)
         possible = passive(rival) & (abs(rival.deps) <= largest) & ~(abs(rival.deps / best.deps - 1) < 1e-4)
         if not response.reflected:
-            possible = nearly_all(possible) & (~winding.stated | (LIKE_SIZE * abs(rival.deps) < abs(best.deps)))
+            possible = nearly_all(possible) & nearly_all(signal > _WEAK, _NEARLY_ALL)
+            possible &= ~winding.stated | (LIKE_SIZE * abs(rival.deps) < abs(best.deps))
             better = (~sound & nearly_all(abs(rival.deps) <= like)) | _more_causal(rival, best, response, run, possible)
             better &= possible & ~winding.stated
             best, sound = _either(better, rival, best), sound | better
