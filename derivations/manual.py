@@ -130,7 +130,10 @@ def _signature(function: Callable[..., Any]) -> str:
 def _described(name: str, thing: Any, level: int) -> str:
     """A docstring of NumPy's style, as Markdown."""
     text, *sections = re.split(r"^(\w+)\n-+\n", inspect.getdoc(thing) or "", flags=re.MULTILINE)
-    parts = [f"{'#' * level} {name}", *([f"```py\n{name}{_signature(thing)}\n```"] * inspect.isfunction(thing))]
+    parts = [
+        f"{'#' * level} {name}",
+        *([f"```py\n{name}{_signature(thing)}\n```"] if inspect.isfunction(thing) else []),
+    ]
     parts.append(re.sub(r"(?m)((?:^    .*\n?)+)", r"```text\n\1\n```\n", text.strip()))
     for title, body in zip(sections[::2], sections[1::2], strict=True):
         if title == "Examples":

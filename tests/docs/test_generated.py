@@ -16,7 +16,8 @@ each_page = pytest.mark.parametrize("page", REGENERATE["pages"](), ids=lambda pa
 
 
 def without_rounding(text):
-    """An error of 1e-10 or less differs between processors."""
+    """An error of 1e-10 or less differs between processors, and so may the last of twelve digits."""
+    text = re.sub(r"(\.\d{8})\d+", r"\1", text)
     return re.sub(r" *-?\d(\.\d+)?e-1\d\b", " tiny", text)
 
 

@@ -22,6 +22,7 @@ def draw_fields(table: Table, sweep: Sweep) -> Figure:
     for axis, (name, label) in zip(axes, _PANELS.items(), strict=True):
         is_complex = np.iscomplexobj(columns[name])
         axis.plot(columns["depth"], abs(columns[name]) if is_complex else columns[name])
+        axis.locator_params(axis="x", nbins=5)
         axis.axhline(0, color="0.8", linewidth=0.8, zorder=0)
         axis.set(xlabel="depth (nm)", ylabel=f"|{label}|" if is_complex else label)
     if count > 1:
