@@ -3,6 +3,7 @@
 from symoptics._base.errors import InputError
 from symoptics._export.subject import Subject
 from symoptics._model.profiles.profile import Profile
+from symoptics._numerics.jit.batch import ENTRY_POINTS
 from symoptics._numerics.kernel.build import describe
 from symoptics._numerics.kernel.pieces import table_records
 from symoptics._numerics.kernel.routines import status
@@ -64,6 +65,7 @@ def exact_subject(profile: Profile, polarization: str) -> Subject:
         shape=shape_words(profile),
         film=profile.film,
         table=table,
+        batch=describe(profile, polarization, False, False, ENTRY_POINTS),
         summary=f"the exact optical coefficients of {profile_phrase(profile)}",
         method=_RATIONAL if kernel.rational else _GENERAL,
         error="the estimated relative error of Sigma",

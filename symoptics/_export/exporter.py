@@ -57,6 +57,7 @@ def export(
 ) -> Export:
     """The cases take time, so they are made only once nothing else stands in the way."""
     printer = printer_for(language, name)(subject.source, name, subject.parameters, subject.film, subject.table)
+    printer.kernel = subject.batch
     toolchain, report_name = TOOLCHAINS[printer.key], f"{name}_{printer.key}_report.txt"
     files = plain_files(subject, printer) if subject.formulas else printer.files(header(subject, printer))
     require_room(folder, [*files, printer.self_test("", [])[0], report_name], force)

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 import sympy as sp
 
+from symoptics._numerics.kernel.build import Kernel
+
 RESULTS = ("Sigma", "r", "t", "t_far")
 
 
@@ -48,5 +50,7 @@ class Subject:
     film: bool = False
     table: tuple[complex, ...] = ()
     """The start of the array `shape`, for a tabulated shape."""
+    batch: Kernel | None = None
+    """The same with the entry points of `evaluate`, if it is the exact solution."""
     formulas: tuple[tuple[sp.Symbol, sp.Expr], ...] = ()
     """For a plain export, which has these in place of a kernel."""

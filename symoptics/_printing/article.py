@@ -65,7 +65,9 @@ class Article:
     def names(self) -> set[str]:
         """Those of the package's own symbols and functions."""
         everything = sp.Tuple(*self.expressions())
-        own = (everything.atoms(sp.Symbol) - set(self.parameters)) | everything.atoms(AppliedUndef)
+        own = (
+            everything.atoms(sp.Symbol) - {*self.parameters, *(sp.Symbol(p.name) for p in self.parameters)}
+        ) | everything.atoms(AppliedUndef)
         return {*self.reserved, *(part.name for part in own), *letters(everything)}
 
     def glyphs(self) -> dict[str, Glyph]:

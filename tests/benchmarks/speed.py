@@ -6,6 +6,7 @@ pip install -e '.[benchmark]' && python tests/benchmarks/speed.py
 import ctypes
 import os
 import subprocess
+import sys
 import tempfile
 import time
 import tracemalloc
@@ -34,7 +35,9 @@ def points(profile, count):
     kappa = spread(-3, -0.5)
     eps, deps = ((spread(-2, 0.5) / 2 / kappa) ** 2 * np.exp(1j * generator.uniform(0, np.pi, count)) for _ in "ab")
     shapes = {"f_sat": spread(-1, 1.5), "f_tpa": spread(-1, 1)}
-    return {"kappa": kappa, "eps": eps, "deps": deps} | {name: shapes[name] for name in so.derive(profile).parameters}
+    return {"kappa": kappa, "eps": eps, "deps": deps} | {
+        name: shapes.get(name) for name in so.derive(profile).parameters
+    }
 
 
 def best_times(jobs, repeats):
@@ -55,17 +58,18 @@ def fresnel(eps, deps, **_):
 
 def against_fresnel():
     print("Cost a point, and as a multiple of NumPy's Fresnel formula on the same arrays")
-    models = [*((name, "s") for name in PROFILES), ("saturable", "p"), ("exp(-x**2)", "s")]
-    for profile, polarization in models:
-        cells = []
-        for count in (256, 200_000 if profile in PROFILES else 20_000):
-            inputs = points(profile, count) | ({"beta": 0.7} if polarization == "p" else {})
-            evaluate = so.derive(profile, polarization=polarization).evaluate
+    models = [(name, {}, {}) for name in (*PROFILES, "exp(-x**2)")] + [("1-exp(-g*u)", {}, {"g": 3.0})]
+    models += [("saturable", {"polarization": "p"}, {"beta": 0.7})]
+    models += [("saturable", {"film": True}, {"f_sat": 5.0, "thickness": 1.6, "eps_sub": 3.8})]
+    for profile, options, fixed in models:
+        cells, evaluate = [], so.derive(profile, **options).evaluate
+        for count in (200_000, 256):  # the first has the kernel compiled
+            inputs = points(profile, count) | fixed
             peer, own = best_times(
                 [partial(fresnel, **inputs), partial(evaluate, **inputs)], 300 if count < 1000 else 7
             )
             cells.append(f"{count:,} points: {own / count * 1e9:.0f} ns, {own / peer:.1f}x")
-        print(f"  {profile} {polarization}: {'; '.join(cells)}")
+        print(f"  {profile} {options or ''}: {'; '.join(cells)}")
 
 
 def permittivity(x, eps, deps, f_sat):
@@ -113,38 +117,47 @@ def against_peers(count=32):
         print(f"  {name}: {seconds / count * 1e6:,.1f} us, {np.max(abs(np.array(job()) / truth - 1)):.0e}")
 
 
-DRIVER = """#include "f.h"
-void run(int count, const double *kappa, const double _Complex *eps, const double _Complex *deps, const double *f_sat,
-         double _Complex *r) {
-    for (int i = 0; i < count; i++) {
-        f_result out;
-        f(kappa[i], eps[i], deps[i], 1, 0, f_sat[i], &out);
-        r[i] = out.r;
-    }
-}
-"""
-
-
 def against_c(count=50_000):
     print(f"The saturable profile on one thread, {count:,} points")
-    derivation, inputs, r = so.derive("saturable"), points("saturable", count), np.empty(count, complex)
-    pointers = [ctypes.c_void_p(array.ctypes.data) for array in (*inputs.values(), r)]
+    derivation, inputs, out = so.derive("saturable"), points("saturable", count), np.empty((count, 9))
+    arrays = (
+        inputs["kappa"],
+        inputs["eps"],
+        inputs["deps"],
+        np.ones(count),
+        np.zeros(count),
+        inputs["f_sat"] + 0j,
+        out,
+    )
+    arguments = [ctypes.c_size_t(count), *(ctypes.c_void_p(array.ctypes.data) for array in arrays)]
     os.environ["SYMOPTICS_THREADS"] = "1"
     with tempfile.TemporaryDirectory() as folder:
         derivation.export("c", folder, name="f")
-        Path(folder, "run.c").write_text(DRIVER)
-        for index, flags in enumerate((["-O2"], ["-O3", "-march=native"])):
-            command = ["gcc", *flags, "-shared", "-fPIC", "f.c", "run.c", "-lm", "-o", f"f{index}.so"]
-            subprocess.run(command, cwd=folder, check=True)
-            run = ctypes.CDLL(str(Path(folder, f"f{index}.so"))).run
-            exported, own = best_times([partial(run, count, *pointers), partial(derivation.evaluate, **inputs)], 7)
-            difference = np.max(abs(r / derivation.evaluate(**inputs).r - 1))
-            print(
-                f"  C, gcc {' '.join(flags)}: {exported / count * 1e9:.0f} ns; evaluate: {own / count * 1e9:.0f} ns; ",
-                end="",
+        for index, flags in enumerate((["-O2"], ["-O2", "-DSYMOPTICS_NO_VECTORS"])):
+            subprocess.run(
+                ["gcc", *flags, "-shared", "-fPIC", "f.c", "-lm", "-o", f"{index}.so"], cwd=folder, check=True
             )
-            print(f"they differ by {difference:.0e}")
+            run = ctypes.CDLL(str(Path(folder, f"{index}.so"))).f_array
+            exported, own = best_times([partial(run, *arguments), partial(derivation.evaluate, **inputs)], 9)
+            difference = np.max(abs((out[:, 2] + 1j * out[:, 3]) / derivation.evaluate(**inputs).r - 1))
+            print(f"  f_array, gcc {' '.join(flags)}: {exported / own:.2f}x evaluate; they differ by {difference:.0e}")
     del os.environ["SYMOPTICS_THREADS"]
+
+
+def first_answer():
+    print(
+        "A first spectrum of 256 points in a new process, with an empty cache, over the import of NumPy, Pint and SymPy"
+    )
+    for profile in ("saturable", "exp(-x**2)"):
+        shape = ", f_sat=3" * (profile == "saturable")
+        first = (
+            f"import numpy, symoptics; symoptics.derive({profile!r}).evaluate(kappa=numpy.linspace(0.01, 0.1, 256), "
+        )
+        with tempfile.TemporaryDirectory() as folder:
+            codes = ("import numpy, pint, sympy", f"{first}eps=12, deps=30j{shape})")
+            run = partial(subprocess.run, check=True, env=os.environ | {"SYMOPTICS_CACHE": folder})
+            peer, own = best_times([partial(run, [sys.executable, "-c", code]) for code in codes], 2)
+        print(f"  {profile}: {own:.1f} s, {own / peer:.1f}x")
 
 
 def scaling():
@@ -164,6 +177,7 @@ def scaling():
 
 
 if __name__ == "__main__":
+    first_answer()
     against_fresnel()
     against_peers()
     against_c()

@@ -134,7 +134,7 @@ def test_latex_compiles_within_its_margins(say, words):
         ([*INVERT, "--set", "f_sat=1", "-o", "spectrum.csv"], "would overwrite"),
         ([*INVERT, "--set", "f_sat=1", "--plot", "out.gif"], "--plot writes"),
         (["invert", "absent.csv", *INVERT[2:]], "cannot read"),
-        (["invert", "spectrum.csv", "--profile", "exponential", "--eps-background", "2"], "missing --pump-depth"),
+        (["invert", "spectrum.csv", "--profile", "exponential"], "missing --eps-background"),
         (["invert", "spectrum.csv", "--profile", "exponential", *SAMPLE[:2]], "missing --eps-background"),
         (["fit", *INVERT[1:]], "needs a fluence series"),
         ([*FIT, "--set", "f_sat=1"], "give --F-sat"),

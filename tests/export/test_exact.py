@@ -1,3 +1,5 @@
+import ctypes
+import shutil
 import subprocess
 import sys
 from dataclasses import replace
@@ -123,3 +125,26 @@ def test_matlab_expands_its_arguments(tmp_path):
     script = "c = f([1; 1i], int8([4 9 1]), 0, 1, 0); fprintf('%.15g ', size(c.error), real(c.r))"
     printed = [float(word) for word in run(tmp_path, "octave-cli", "--no-history", "--eval", script).split()]
     assert printed == pytest.approx([2, 3, -1 / 3, np.nan, -1 / 2, np.nan, 0, np.nan], nan_ok=True)
+
+
+def test_the_c_function_for_arrays_agrees_with_evaluate_and_uses_its_vectors(tmp_path):
+    if not shutil.which("gcc"):
+        pytest.skip("needs gcc")
+    d, count = so.derive("tpa"), 1501
+    d.export("c", tmp_path, name="f")
+    rng, out = np.random.default_rng(0), np.empty((count, 9))
+    kappa, f_tpa = 10 ** rng.uniform(-3, 0.5, count), rng.uniform(0, 5, count) + 0j
+    kappa[7] = -1
+    arrays = (kappa, np.full(count, 4 + 1j), np.full(count, 2 + 3j), np.ones(count), np.zeros(count), f_tpa, out)
+    with pytest.warns(so.SymopticsWarning):
+        expected, found = d.evaluate(kappa=kappa, eps=4 + 1j, deps=2 + 3j, f_tpa=f_tpa), []
+    for name in ("VECTORS", "SYMOPTICS_NO_VECTORS"):
+        flags = f"-std=c99 -O1 -Wall -Wextra -pedantic -Werror -D{name} -shared -fPIC f.c -lm -o {name}.so"
+        subprocess.run(["gcc", *flags.split()], cwd=tmp_path, check=True)
+        function = ctypes.CDLL(str(tmp_path / f"{name}.so")).f_array
+        assert function(ctypes.c_size_t(count), *(ctypes.c_void_p(array.ctypes.data) for array in arrays)) == 1
+        found.append(out[:, 0] + 1j * out[:, 1])
+        np.testing.assert_allclose(found[-1], expected.Sigma, rtol=1e-12)
+    features = np._core._multiarray_umath.__cpu_features__
+    if features.get("AVX2") and features.get("FMA3"):  # fused products round differently
+        assert np.mean(found[0] != found[1]) > 0.1

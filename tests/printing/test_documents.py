@@ -100,7 +100,7 @@ def test_the_three_layouts():
     assert re.findall(r"\\label\{eq:exponential-s:(.*?)\}", fragment) == [
         "Sigma",
         "eta",
-        "eta-1",
+        "eta1",
         "nu",
         "varrho",
         "xi-0",

@@ -21,6 +21,7 @@ from symoptics._model.profiles.rational import y as hidden_y
 from symoptics._model.steps import Step, equation
 from symoptics._model.symbols import deps, eps, eta, u
 
+# No two dummies share a name: SymPy orders them by it, and would break a tie differently in each run.
 y, h = sp.symbols("y h", cls=sp.Dummy)
 
 
@@ -85,7 +86,7 @@ def analyse(shape: RationalShape, polarization: str, envelope: Envelope, definit
         p, q = at(distance * analysis.P, 1 / point.m), sp.factor(at(distance**2 * analysis.Q, 1 / point.m))
         b = sp.S.Zero
         if q != 0:
-            b, square = sp.Dummy("b"), sp.Dummy()
+            b, square = sp.Dummy(f"b{len(analysis.relations)}"), sp.Dummy()
             indicial, root = b * (b - 1) + p * b + q, (1 - p - WaveRoot((1 - p) ** 2 - 4 * square)) / 2
             label = "b" if len(analysis.points) == 1 else f"b_{index + 1}"
             name(label, indicial, b, root.xreplace({square: analysis.show(q)}))
@@ -170,7 +171,7 @@ def _locate(shape: RationalShape, polarization: str, envelope: Envelope, definit
     points = []
 
     def add(m: sp.Expr, order: int) -> None:
-        points.append(Point(sp.Dummy("m"), order))
+        points.append(Point(sp.Dummy(f"m{len(points)}"), order))
         shown[points[-1].m] = m
 
     norm = sp.S.One
@@ -190,7 +191,7 @@ def _locate(shape: RationalShape, polarization: str, envelope: Envelope, definit
         add(-ratio, order)
 
     top = [tidy(shape.scale / norm * c) for c in _coefficients(shape.top / shape.scale)]
-    strengths = {power: sp.Dummy("tau") for power, c in enumerate(top) if c != 0}
+    strengths = {power: sp.Dummy(f"tau{power}") for power, c in enumerate(top) if c != 0}
     shown |= {slot: envelope.k**2 * deps * top[power] for power, slot in strengths.items()}
     drive = sp.Add(*(slot * y**power for power, slot in strengths.items()))
     drive /= sp.Mul(*((1 - point.m * y) ** point.order for point in points))

@@ -155,7 +155,7 @@ def _local(analysis: Analysis, growth: sp.Expr, scale: sp.Expr) -> _Local:
 def _terms(value: sp.Expr) -> list[sp.Expr]:
     """The part of a value that holds the strength of the perturbation, and the rest: each is simple alone."""
     parts = sp.Add.make_args(sp.expand_mul(value))
-    strong = [part for part in parts if any(symbol.name == "tau" for symbol in part.free_symbols)]
+    strong = [part for part in parts if any(dummy.name.startswith("tau") for dummy in part.atoms(sp.Dummy))]
     return [sp.factor(sp.Add(*strong)), sp.factor(sp.Add(*(part for part in parts if part not in strong)))]
 
 

@@ -38,7 +38,7 @@ class Winding(NamedTuple):
     run: Array
     """The number of its connected set."""
     stated: Array
-    """Whether the data themselves give the turns of that set."""
+    """Whether the data themselves fix the turns of that set."""
 
 
 class Choice(NamedTuple):
@@ -66,8 +66,11 @@ def neighbours_in(measurement: Measurement) -> Array:
 
 
 @np.errstate(all="ignore")
-def unwrapped(ratio: Array, pairs: Array, phase: Array | None = None) -> Winding:
-    """Along the smallest steps first, so that a noisy point leads no others astray."""
+def unwrapped(ratio: Array, pairs: Array, phase: Array | None = None, fluence: Array | None = None) -> Winding:
+    """Along the smallest steps first, so that a noisy point leads no others astray.
+
+    A series that starts from a weak signal at its lowest fluence has no whole turn there.
+    """
     size, principal = len(ratio), np.angle(ratio)
     change = np.log(ratio[pairs[1]] / ratio[pairs[0]])
     steps = np.hypot(change.real / 2, change.imag)
@@ -81,8 +84,12 @@ def unwrapped(ratio: Array, pairs: Array, phase: Array | None = None) -> Winding
     stated = np.bincount(run, turns != 0)[run] > 0
     start = principal + _TURN * turns
     jumps = small & (run[pairs[0]] == run[pairs[1]]) & (abs(start[pairs[1]] - start[pairs[0]]) > np.pi)
+    lowest = (
+        np.zeros(size, bool) if fluence is None else (fluence == np.nanmin(fluence)) & (fluence < np.nanmax(fluence))
+    )
+    settled = lowest & (abs(np.log(ratio)) < _WEAK)
     if not jumps.any():
-        return Winding(turns, run, stated)
+        return Winding(turns, run, stated | np.isin(run, run[settled]))
     folded = np.isin(run, run[pairs[0, jumps]])
     tree, strength = csgraph.minimum_spanning_tree(graph), abs(np.log(ratio))
     turns[folded] = 0
@@ -90,11 +97,11 @@ def unwrapped(ratio: Array, pairs: Array, phase: Array | None = None) -> Winding
         rows = np.flatnonzero(run == number)
         # The end of least absorption has the least phase too, while the phase alone passes through zero at every turn.
         loss = -np.log(abs(ratio[rows]))
-        anchor = rows[np.argmin(abs(loss) if np.ptp(loss) > 1 else strength[rows])]
+        anchor = rows[np.argmin(np.where(settled[rows], -1, abs(loss) if np.ptp(loss) > 1 else strength[rows]))]
         order, before = csgraph.breadth_first_order(tree, anchor, directed=False)
         for row in order[1:]:
             turns[row] = turns[before[row]] + round((principal[before[row]] - principal[row]) / _TURN)
-    return Winding(turns, run, stated & ~folded)
+    return Winding(turns, run, (stated & ~folded) | np.isin(run, run[settled]))
 
 
 @np.errstate(all="ignore")

@@ -95,7 +95,8 @@ def invert_measurement(forward: Forward, measurement: Measurement, parameters: M
     require_measurement(forward, measurement, parameters)
     data = {f"{measurement.measured}_ratio": measurement.ratio, "frequency": measurement.frequency * THZ}
     data |= {} if measurement.uncertainty is None else {"uncertainty": measurement.uncertainty}
-    data |= {} if measurement._phase is None else {"phase": measurement._phase}
+    optional = {"phase": measurement._phase, "fluence": measurement.fluence}
+    data |= {name: values for name, values in optional.items() if values is not None}
     return _solve(forward, {**measurement.inputs, **parameters}, data, measurement)
 
 
@@ -129,7 +130,7 @@ def _solve(
     else:
         offsets = np.arange(0, response.size, len(measurement.ratio))[:, None, None]
         pairs = np.hstack(list(neighbours_in(measurement) + offsets))
-    winding = unwrapped(measured / response.unpumped, pairs, data.get("phase"))
+    winding = unwrapped(measured / response.unpumped, pairs, data.get("phase"), data.get("fluence"))
     noise = abs(scale) * np.nan_to_num(data.get("uncertainty", 0))
     roots, ambiguous = choose(forward.profile, response, measured, winding, noise)
     known = np.isfinite([data[kind], *inputs.values()]).all(axis=0)

@@ -3,7 +3,7 @@
 import ast
 import re
 from collections.abc import Sequence
-from typing import ClassVar
+from typing import Any, ClassVar
 
 from symoptics._export.languages.identifiers import Scope
 from symoptics._export.languages.lowering import unset_when_read
@@ -15,13 +15,13 @@ from symoptics._model.inputs import MEDIUM
 
 _TYPES = {"bool": "bool", "int": "int", "float": "double", "complex": "double complex"}
 _INLINE_STATEMENTS = 12
-_LIKE_A_MACRO = re.compile(r"[A-Z][A-Z0-9]+(_\w*)?|M_\w+|\w+_t")
+_LIKE_A_MACRO = re.compile(r"[A-Z][A-Z0-9]+(_\w*)?|M_\w+|\w+_t|so_\w+")
 
 
 class C(Printer):
     key, title, comment = "c", "C", "//"
     lowering: ClassVar = {"ternary": True, "short_circuit": True, "aliasing": True}
-    endings = ("_result", "_shape", "_prepare", "_solve", "_H_INCLUDED")
+    endings = ("_result", "_shape", "_prepare", "_solve", "_array", "_H_INCLUDED")
     spelling: ClassVar = {
         **{"assign": "{} = {};", "update": "{} {}= {};", "break": "break;", "continue": "continue;"},
         **{"if": "if ({}) {{", "elif": "}} else if ({}) {{", "else": "} else {", "end if": "}", "end for": "}"},
@@ -56,6 +56,7 @@ class C(Printer):
         shared = {
             "declared": self.declared,
             "size": self.shape_size,
+            "arrays": "".join(f"const double {'_Complex ' * (n - 1)}*{name}, " for name, n in self._widths.items()),
         }
         results = "status _ out->Sigma out->r out->t out->t_far _ out->error"
         listed = ", ".join(self.parameters)
@@ -72,8 +73,29 @@ class C(Printer):
             prepare=self.entry_call("prepare", "status", "parameters", "shape->values"),
             solve=self.entry_call("solve", results, "shape->values", *MEDIUM),
         )
+        source += self._array_function(**shared)
         declarations = self.filled("header", **shared, header="\n".join(self.remark(header)))
         return {f"{self.name}.h": declarations, f"{self.name}.c": source}
+
+    @property
+    def _widths(self) -> dict[str, int]:
+        """How many doubles each argument has."""
+        medium = {name: 2 if name in ("eps", "deps") else 1 for name in MEDIUM}
+        return medium | {name: 1 + (k >= self.reals) for k, name in enumerate(self.parameters)}
+
+    def _array_function(self, **shared: Any) -> str:
+        opening, tried, vectors = "", "const bool so_tried = false;", ""
+        if self.kernel is not None and self.kernel.rational:
+            from symoptics._export.languages.c_vectors import vector_functions
+
+            opening = self.filled("inputs", rows=len(self._widths))
+            pointers, widths = (f"(const double *){name}" for name in self._widths), map(str, self._widths.values())
+            tried = f"const so_inputs so_given = {{{{{', '.join(pointers)}}}, {{{', '.join(widths)}}}}};\n"
+            tried += "const bool so_tried = so_in_vectors(&so_given, so_count, out);"
+            vectors = self.filled("vectors", **shared, rows=len(self._widths), functions=vector_functions(self.kernel))
+        changed = "".join(f" || {name}[so_i] != {name}[so_prepared]" for name in self.parameters)
+        each = "".join(f"{name}[so_i], " for name in self.parameters)
+        return opening + self.filled("array", **shared, tried=tried, changed=changed, each=each) + vectors
 
     def self_test(self, header: str, cases: Sequence[Case], bounded: bool = True) -> tuple[str, str]:
         def listed(values: Sequence[complex]) -> str:
@@ -86,6 +108,12 @@ class C(Printer):
                 f'failures += check("{case.name}", status, &out, {len(case.expected)}, {case.tolerance!r},',
                 f"        (double complex[]){{{listed(case.padded)}}});",
             ]
+            if bounded:
+                kinds = ("double", "double complex")
+                pairs = zip(self._widths.values(), case.arguments, strict=True)
+                arrays = "".join(f"({kinds[n - 1]}[]){{{listed([value])}}}, " for n, value in pairs)
+                lines += [f"lost = (int){self.name}_array(1, {arrays}&again);"]
+                lines += [f"failures += differs(lost, status, &again, &out, {case.tolerance!r});"]
         text = self.filled(
             "test",
             header="\n".join(self.remark(header)),

@@ -12,6 +12,7 @@ from symoptics._export.languages.identifiers import Scope, require_function_name
 from symoptics._export.languages.lowering import Lowering
 from symoptics._export.languages.typed_ast import LanguageError, Program, Routine, parts
 from symoptics._export.subject import Case
+from symoptics._numerics.kernel.build import Kernel
 
 # How tightly an expression binds.
 CHOICE, OR, AND, COMPARISON, SUM, PRODUCT, SIGN, ATOM = range(8)
@@ -49,6 +50,8 @@ class Printer(ABC):
     """Of the identifiers that are made from the name."""
     modules: ClassVar[frozenset[str]] = frozenset()
     """What a file of the same name would hide."""
+    kernel: Kernel | None = None
+    """That of `evaluate`, for a language that can print its vector instructions."""
 
     @classmethod
     def require_name(cls, name: object) -> None:

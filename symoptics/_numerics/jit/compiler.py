@@ -153,7 +153,7 @@ def _in_lanes(name: str, functions: dict[str, ast.FunctionDef], constants: dict[
             kinds = (REAL if kind == _TYPES["Reals"] else REAL.element for kind in given)
             pairs = zip(cgutils.unpack_tuple(builder, arguments[0]), kinds, strict=True)
             arrays = [builder.bitcast(array, kind.as_pointer()) for array, kind in pairs]
-            LaneWriter(builder, functions, constants, scalar_only=("march", "march_from_depth")).call(name, arrays)
+            LaneWriter(builder, functions, constants).call(name, arrays)
 
         return types.void(types.StarArgTuple(given)), generate
 

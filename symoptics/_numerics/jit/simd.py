@@ -1,11 +1,11 @@
 """Compiles a function of a kernel to vector instructions that serve several points at once, one in each lane.
 
 All lanes run every statement, and a mask says in which of them it counts, so no point's result depends on its
-neighbours. Calls are written out in place. A lane that reaches one of the `scalar_only` functions simply stops.
+neighbours. Calls are written out in place. A lane that reaches one of the SCALAR_ONLY functions simply stops.
 """
 
 import ast
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -14,6 +14,7 @@ from numba.core import cgutils
 
 from symoptics._numerics.jit.simd_ops import INDEX, MASK, REAL, Value, Vectors, is_index
 
+SCALAR_ONLY = ("march", "march_from_depth")
 _NONE, _ALL = ir.Constant(MASK, [0] * MASK.count), ir.Constant(MASK, [1] * MASK.count)
 
 
@@ -70,10 +71,9 @@ class LaneWriter(Vectors):
         builder: Any,
         functions: Mapping[str, ast.FunctionDef],
         constants: Mapping[str, Any],
-        scalar_only: Collection[str],
     ) -> None:
         super().__init__(builder)
-        self._functions, self._constants, self._scalar_only = functions, constants, scalar_only
+        self._functions, self._constants = functions, constants
         self._running = self._mask(_ALL)
         self._scopes: list[_Scope] = []
 
@@ -110,7 +110,7 @@ class LaneWriter(Vectors):
 
     def _may_stop(self, name: str) -> bool:
         callees = set(_names([self._functions[name]], ast.Load)) if name in self._functions else set()
-        return name in self._scalar_only or any(map(self._may_stop, callees))
+        return name in SCALAR_ONLY or any(map(self._may_stop, callees))
 
     def _store(self, slots: Sequence[Any], parts: Sequence[Any], masked: bool, in_loop: bool = False) -> None:
         for slot, part in zip(slots, parts, strict=True):
@@ -144,7 +144,7 @@ class LaneWriter(Vectors):
                 self._branch(statement)
                 self._unless_idle(later) if _may_leave(statement) else self._block(later)
                 return
-            if any(name in self._scalar_only for name in _names([statement], ast.Load)) and not isinstance(
+            if any(name in SCALAR_ONLY for name in _names([statement], ast.Load)) and not isinstance(
                 statement, ast.For
             ):
                 self.builder.store(_NONE, self._running)
