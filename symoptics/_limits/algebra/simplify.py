@@ -14,7 +14,7 @@ MAX_FACTORED = 40
 
 def factored(expression: sp.Expr) -> sp.Expr:
     """Factored as a rational function, with whatever is not rational held fixed."""
-    parts = expression.atoms(sp.Function, sp.Pow)
+    parts = sp.ordered(expression.atoms(sp.Function, sp.Pow))  # or the result would differ from run to run
     held = {part: sp.Dummy() for part in parts if not (part.is_Pow and part.exp.is_Integer)} | {sp.I: sp.Dummy()}
     factors = sp.Mul.make_args(sp.factor(expression.xreplace(held)))
     restore = {slot: part for part, slot in held.items()}

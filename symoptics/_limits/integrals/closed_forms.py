@@ -136,7 +136,7 @@ class Integrator:
         phases = {
             a: self._phases[source].xreplace({x: at}) for a, (source, at) in places.items() if source in self._phases
         }
-        values = {atom: self._value(*places[atom]) for atom in atoms - phases.keys()}
+        values = {atom: self._value(*places[atom]) for atom in sorted(atoms - phases.keys(), key=_age)}
         parts = []
         for product, coefficient in function.grouped(special.__contains__).items():
             for wave, amplitude in _as_sines(coefficient, phases).items():
