@@ -27,8 +27,10 @@ say("""
     # Table of limiting forms
 
     Σ for each profile in each regime, for s polarization at any angle. The reflection amplitude follows as
-    r = (r̄ − Σ)/(1 + Σ). Two terms are shown where the first repeats another form. The reference gives the
-    [symbols](../docs/reference/conventions.md) and the [regimes](../docs/reference/limiting-forms.md).
+    r = (r̄ − Σ)/(1 + Σ). Throughout, η = √(ε̄ − β²), η₁ = √(n₁² − β²) and ν = 2iκη. Two terms are shown where the first
+    repeats another form. The reference gives the [symbols](../docs/reference/conventions.md), the
+    [regimes](../docs/reference/limiting-forms.md#regimes) and the
+    [branches of the roots](../docs/reference/limiting-forms.md#roots).
 """)
 print("| regime |", " | ".join(PROFILES), "|")
 print("| --- " * (len(PROFILES) + 1) + "|")

@@ -139,7 +139,7 @@ def _no_header(source: str, lines: list[Line]) -> InputError:
 
 def _is_data(line: str, width: int) -> bool:
     for separator in SEPARATORS:
-        if separator == " " and any(len(cells(line, other)) == width > 2 for other in SEPARATORS[:3]):
+        if separator == " " and width > 2 and any(_fits(cells(line, other), width) for other in SEPARATORS[:3]):
             break  # a row of comments, such as "GaAs 300 K" in each cell
         row = [cell for cell in cells(line, separator) if cell]
         count = count_numbers(row)

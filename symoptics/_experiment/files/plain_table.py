@@ -31,26 +31,35 @@ def read_plain_table(path: str | os.PathLike[str]) -> Sheet:
 def _of_lines(lines: list[Line], source: str) -> Sheet:
     body = [(n, line) for n, line in lines if comment_text(line) is None]
     sample = [line for _, line in body[len(body) // 2 :][:20]]
-    separator = max(SEPARATORS, key=lambda mark: sum(_all_numbers(cells(line, mark)) for line in sample))
-    width = max(
-        (len(_trimmed(cells(line, separator))) for line in sample if _all_numbers(cells(line, separator))), default=0
-    )
+    separator = max(SEPARATORS, key=lambda mark: sum(_fitness(cells(line, mark)) for line in sample))
+    width = max((len(_trimmed(row)) for line in sample if _fitness(row := cells(line, separator))), default=0)
     start = next((i for i, (_, line) in enumerate(body[:MAX_PREAMBLE]) if _is_row(line, separator, width)), None)
     if start is None:
         raise InputError(f"{source} has no rows of two or more numbers")
+    if width == 2 and start > 1 and re.search(r"\d\.\d|\d,\d", cells(body[start - 1][1], separator)[-1]):
+        start -= count_numbers(cells(body[start - 1][1], separator)[1:])  # a row that lacks its first number
     above = [(n, line) for n, line in lines if n < body[start][0]]
     headings = _header(source, above, separator, width, body[start][1])
     rows = table_rows(source, body[start:], separator, width, "")
     remarks = [(n, comment_text(line) or line) for n, line in lines if n not in rows]
-    return Sheet(source, headings, [list(column) for column in zip(*rows.values(), strict=True)], list(rows), remarks)
+    columns = [list(column) for column in zip(*rows.values(), strict=True)]
+    # Columns of text are left out, and one that is named as the time or the depth comes first.
+    kept = [
+        k for k, column in enumerate(columns) if k == 0 or 2 * count_numbers(column[:20]) > sum(map(bool, column[:20]))
+    ]
+    kept.sort(key=lambda k: not (headings[k].axis and headings[k].unit) or bool(headings[0].axis))
+    if len(kept) < 2:
+        raise InputError(f"{source} has no second column of numbers")
+    return Sheet(source, [headings[k] for k in kept], [columns[k] for k in kept], list(rows), remarks)
 
 
 def _trimmed(row: list[str]) -> list[str]:
     return row[: max((k + 1 for k, cell in enumerate(row) if cell), default=0)]
 
 
-def _all_numbers(row: list[str]) -> bool:
-    return count_numbers(row) == sum(map(bool, row)) > 1
+def _fitness(row: list[str]) -> float:
+    """The share of numbers in a row that has two or more."""
+    return count / sum(map(bool, row)) if (count := count_numbers(row)) > 1 else 0.0
 
 
 def _is_row(line: str, separator: str, width: int) -> bool:

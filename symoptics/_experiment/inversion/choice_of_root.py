@@ -120,7 +120,8 @@ def choose(profile: Profile, response: Response, data: Array, winding: Winding, 
     signal = abs(np.log(data / response.unpumped)) + _TURN * abs(winding.turns)
     like = LIKE_SIZE * np.nan_to_num(abs(best.deps), nan=np.inf)
     largest = np.where(signal > _WEAK, np.maximum(like, 2 * abs(response.inputs["eps"]) / response.peak), like)
-    thick = _may_hold_a_turn(profile, response, largest) & np.isfinite(signal)
+    phase = _largest_phase(profile, response, largest)
+    thick = (phase > 1) & np.isfinite(signal)
     if not thick.any() or (response.reflected and not profile.film):
         return Choice(best, np.zeros(response.size, bool))
     if not response.reflected:
@@ -140,7 +141,8 @@ def choose(profile: Profile, response: Response, data: Array, winding: Winding, 
             better &= possible & ~winding.stated
             best, sound = _either(better, rival, best), sound | better
         ambiguous |= possible
-    return Choice(best, ambiguous)
+    # With more echoes in reach than there are starting values, finding no rival proves nothing.
+    return Choice(best, ambiguous | (response.reflected & (phase > np.pi * _ECHO_SHIFTS.max()) & (signal > _WEAK)))
 
 
 def _more_causal(rival: Roots, best: Roots, response: Response, run: Array, where: Array) -> Array:
@@ -160,10 +162,10 @@ def _depths(profile: Profile, response: Response) -> tuple[Array, Array]:
     return np.diff(edges, axis=0), np.nan_to_num(abs(profile.shape_at((edges[1:] + edges[:-1]) / 2, response.inputs)))
 
 
-def _may_hold_a_turn(profile: Profile, response: Response, largest: Array) -> Array:
-    """Whether a deps of this size could change the phase by a radian: |Δη| is at most about √|Δε|."""
+def _largest_phase(profile: Profile, response: Response, largest: Array) -> Array:
+    """What a deps of this size could add to the phase of one pass: |Δη| is at most about √|Δε|."""
     weights, shape = _depths(profile, response)
-    return response.inputs["kappa"].real * np.sqrt(largest) * np.sum(weights * np.sqrt(shape), axis=0) > 1
+    return response.inputs["kappa"].real * np.sqrt(largest) * np.sum(weights * np.sqrt(shape), axis=0)
 
 
 def _echo_shifted(profile: Profile, response: Response, turns: float) -> Array:

@@ -115,9 +115,10 @@ def _own_table(sheets: list[Sheet]) -> dict[str, _Curve]:
             along, first = np.unique((1e6 * LIGHT_SPEED / frequency[rows]) ** power, return_index=True)
             if len(along) < len(rows) and len({*zip(frequency[rows], values[rows], strict=True)}) > len(along):
                 raise InputError(f"{sheet.source} gives two values of {name} at one frequency")
-            if rows.size:
-                at = partial(_interpolated, power, along, values[rows][first])
-                curves[name] = _Curve((along**power).min(), (along**power).max(), at)
+            if not rows.size:
+                raise InputError(f"{sheet.source}: the column {name} has no values")
+            at = partial(_interpolated, power, along, values[rows][first])
+            curves[name] = _Curve((along**power).min(), (along**power).max(), at)
     if "n" not in curves:
         raise InputError(f"{sheets[0].source} gives no refractive index n")
     return curves
