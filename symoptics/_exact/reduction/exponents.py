@@ -168,7 +168,7 @@ def _scheme(analysis: Analysis, envelope: Envelope) -> sp.Eq:
 def _locate(shape: RationalShape, polarization: str, envelope: Envelope, definitions: Definitions) -> Analysis:
     shown: dict[sp.Expr, sp.Expr] = {y: envelope.y, h: envelope.h}
     plain: dict[sp.Symbol, sp.Expr] = {}
-    points = []
+    points: list[Point] = []
 
     def add(m: sp.Expr, order: int) -> None:
         points.append(Point(sp.Dummy(f"m{len(points)}"), order))
