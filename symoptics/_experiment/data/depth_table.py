@@ -1,7 +1,7 @@
 """A depth profile in a file: a column of depths with its unit, and the shape."""
 
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -28,7 +28,7 @@ class DepthTable:
 
     def scaled(self, length: float) -> Table:
         try:
-            return tabulated(self.depth / length, self.values)
+            return replace(tabulated(self.depth / length, self.values), _file=self.source)
         except InputError as error:
             raise InputError(f"{self.source}: {error}") from None
 

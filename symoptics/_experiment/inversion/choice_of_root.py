@@ -28,7 +28,7 @@ _MOSTLY = 0.7  # of a connected set; noise can make a true root look active at t
 _NEARLY_ALL = 0.85  # the rest may be where its phase passes through a whole turn
 _MORE_LOSS = 2.0  # nepers; a path that goes round by so much stays among passive media
 _SHIFTS = (1, -1, 2, -2)
-_ECHO_SHIFTS = np.arange(-2.75, 3, 0.5)
+_ECHO_SHIFTS = np.array([*np.arange(-2.75, 3, 0.5), 0.5j, 1.5j])  # the last two absorb the echo
 _TURN = 2 * np.pi
 
 
@@ -133,7 +133,9 @@ def choose(profile: Profile, response: Response, data: Array, winding: Winding, 
             (0, _echo_shifted(profile, response, shift)) if response.reflected else (winding.turns + shift, 0)
         )
         rival = _some(response, data, thick, turns, start, largest)
-        possible = passive(rival) & (abs(rival.deps) <= largest) & ~(abs(rival.deps / best.deps - 1) < 1e-4)
+        # A film that is opaque can reflect much as one that is hardly excited, so there any size counts.
+        plausible = (abs(rival.deps) <= largest) | (response.reflected & (signal > _WEAK))
+        possible = passive(rival) & plausible & ~(abs(rival.deps / best.deps - 1) < 1e-4)
         if not response.reflected:
             possible = nearly_all(possible) & nearly_all(signal > _WEAK, _NEARLY_ALL)
             possible &= ~winding.stated | (LIKE_SIZE * abs(rival.deps) < abs(best.deps))
@@ -142,7 +144,7 @@ def choose(profile: Profile, response: Response, data: Array, winding: Winding, 
             best, sound = _either(better, rival, best), sound | better
         ambiguous |= possible
     # With more echoes in reach than there are starting values, finding no rival proves nothing.
-    return Choice(best, ambiguous | (response.reflected & (phase > np.pi * _ECHO_SHIFTS.max()) & (signal > _WEAK)))
+    return Choice(best, ambiguous | (response.reflected & (phase > np.pi * _ECHO_SHIFTS.real.max()) & (signal > _WEAK)))
 
 
 def _more_causal(rival: Roots, best: Roots, response: Response, run: Array, where: Array) -> Array:
@@ -168,7 +170,7 @@ def _largest_phase(profile: Profile, response: Response, largest: Array) -> Arra
     return response.inputs["kappa"].real * np.sqrt(largest) * np.sum(weights * np.sqrt(shape), axis=0)
 
 
-def _echo_shifted(profile: Profile, response: Response, turns: float) -> Array:
+def _echo_shifted(profile: Profile, response: Response, turns: complex) -> Array:
     """The deps that would add about so many turns to the phase of the echo from the back face."""
     (weights, shape), inputs = _depths(profile, response), response.inputs
     eta, width = wave_root(inputs["eps"] - inputs["beta"] ** 2), np.sum(weights * shape, axis=0) / shape.max(axis=0)

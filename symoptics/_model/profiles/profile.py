@@ -202,7 +202,7 @@ def _from_table(table: Table, film: bool) -> Profile:
         warn(f"the table ends at {last:.0%} of its peak, and the shape is taken as 0 beyond x = {table.x[-1]:g}")
     joined = {"cubic": "a cubic spline", "linear": "straight lines"}[table.interpolation]
     words = f"the shape {{0}}, with {{1}}: a table of {table.x.size} rows, joined by {joined}, and zero beyond its end"
-    return replace(_unspecified(f"{table.interpolation} table", words), table=table)
+    return replace(_unspecified(f"{table.interpolation} table {table._file}".strip(), words), table=table)
 
 
 def _declarations(shape: sp.Expr, film: bool, positive: tuple[str, ...]) -> dict[sp.Symbol, sp.Symbol]:

@@ -28,6 +28,7 @@ class Table:
     x: NDArray[np.float64]
     values: NDArray[np.complex128]
     interpolation: str
+    _file: str = ""
 
     @cached_property
     def coefficients(self) -> NDArray[np.complex128]:
