@@ -92,7 +92,8 @@ class C(Printer):
             pointers, widths = (f"(const double *){name}" for name in self._widths), map(str, self._widths.values())
             tried = f"const so_inputs so_given = {{{{{', '.join(pointers)}}}, {{{', '.join(widths)}}}}};\n"
             tried += "const bool so_tried = so_in_vectors(&so_given, so_count, out);"
-            vectors = self.filled("vectors", **shared, rows=len(self._widths), functions=vector_functions(self.kernel))
+            tried, functions = (self.lines(text.splitlines()) for text in (tried, vector_functions(self.kernel)))
+            vectors = self.filled("vectors", **shared, rows=len(self._widths), functions=functions)
         changed = "".join(f" || {name}[so_i] != {name}[so_prepared]" for name in self.parameters)
         each = "".join(f"{name}[so_i], " for name in self.parameters)
         return opening + self.filled("array", **shared, tried=tried, changed=changed, each=each) + vectors
@@ -105,7 +106,7 @@ class C(Printer):
         for case in cases:
             lines += [
                 f"status = {self.name}({listed(case.arguments)}, &out);",
-                f'failures += check("{case.name}", status, &out, {len(case.expected)}, {case.tolerance!r},',
+                f'wrong = check("{case.name}", status, &out, {len(case.expected)}, {case.tolerance!r},',
                 f"        (double complex[]){{{listed(case.padded)}}});",
             ]
             if bounded:
@@ -113,7 +114,8 @@ class C(Printer):
                 pairs = zip(self._widths.values(), case.arguments, strict=True)
                 arrays = "".join(f"({kinds[n - 1]}[]){{{listed([value])}}}, " for n, value in pairs)
                 lines += [f"lost = (int){self.name}_array(1, {arrays}&again);"]
-                lines += [f"failures += differs(lost, status, &again, &out, {case.tolerance!r});"]
+                lines += [f"wrong = wrong || differs(lost, status, &again, &out, {case.tolerance!r});"]
+            lines += ["failures += wrong;"]
         text = self.filled(
             "test",
             header="\n".join(self.remark(header)),
