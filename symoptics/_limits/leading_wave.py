@@ -31,7 +31,7 @@ class LeadingWave:
         for name, value in solution.definitions.items():
             names[name] = scaled.names.define(names.get(name, name.name), value.xreplace(names))
         names |= {call: sp.Function("s_0")(*call.args) for call in shown.atoms(sp.Function("s"))}
-        self.steps = [renamed(step, names) for step in steps]
+        self.steps = [renamed(step, names, {new: old for old, new in names.items()}) for step in steps]
 
         self.U = solution.U.xreplace(names)
         """In u."""

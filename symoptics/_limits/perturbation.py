@@ -186,19 +186,20 @@ class Perturbation:
         return [self._shape_step(span), *self.wave.steps, *([self._correction_step(orders)] if orders else [])]
 
     def _shape_step(self, span: Order) -> Step:
-        scaled, leading = self._scaled, sp.Function("s_0")(x)
+        leading = sp.Function("s_0")(x)
+        lines = {Fraction(0): equation(leading, self._leading)} | {k: s for k, s in self._shapes.items() if k < span}
 
         def residuals(*shown: sp.Eq) -> Iterator[sp.Expr]:
-            rest = expand(self._shape - sp.Add(*(line.rhs for line in shown)), scaled.shape_values, span)
-            for order, part in rest.parts.items():
-                yield generic_residual(part.expression()) if order < self._lead + span else sp.S.Zero
+            orders = ((self._lead + k, Polynomial.of(line.rhs)) for k, line in zip(lines, shown, strict=True))
+            rest = self._scaled.in_shape_parameters(self._shape, span) - Series(orders)
+            yield from (generic_residual(part.expression()) for part in rest.parts.values())
             yield sp.S.Zero if rest.limit >= self._lead + span else sp.nan
 
         return Step(
             "Expansion of the shape",
             "The shape is a sum of orders, each of which decays with depth. No term of the wave equation is small "
             "for the first of them, {0}, so that profile is solved exactly.",
-            (equation(leading, self._leading), *(line for order, line in self._shapes.items() if order < span)),
+            tuple(lines.values()),
             inline=(leading,),
             check="the shape less these orders, at a generic point",
             residuals_of=residuals,
@@ -234,9 +235,7 @@ class Perturbation:
             Phi: Series.term(system.Y2 + self._phi_0)
             + Series(zip(orders, map(Polynomial.atom, corrections), strict=True), limit),
         }
-        # η² = eps − β² is no identity of the symbols, so β is eliminated.
-        right = sp.I * kappa * (system.B - system.A * Phi**2)
-        right = expand(right.subs(beta**2, eps - eta**2), values, limit).parts
+        right = expand(sp.I * kappa * (system.B - system.A * Phi**2), values, limit).parts
         slopes = {self._phi_0.diff(x): right[0].expression()}
         if integrals:
             A = system.A.subs(local_eps, leading)
@@ -245,7 +244,7 @@ class Perturbation:
         known = {line.lhs: in_depth(line.rhs) for line in self._shapes.values()}
         for order, correction in zip(orders, corrections, strict=True):
             rest = correction.diff(x).xreplace(slopes) - right[order].expression()
-            yield generic_residual(rest.xreplace(known).subs(beta**2, eps - eta**2))
+            yield generic_residual(rest.xreplace(known).xreplace({eps: eta**2 + beta**2}))  # the symbols do not know it
 
 
 def integral_slope(name: sp.Expr, integral: sp.Integral) -> sp.Expr:

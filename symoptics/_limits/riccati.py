@@ -159,7 +159,7 @@ class Scaled:
         solved = sp.Add(*form.terms) if solved is None else solved
         if self.length == 1:
             return with_result(replace(form, steps=(*form.steps, *steps)), solved)
-        rule = {kappa: kappa * self.length}
+        rule, back = {kappa: kappa * self.length}, {kappa: kappa / self.length}
         form = replace(
             form,
             terms=tuple(term.xreplace(rule) for term in form.terms),
@@ -170,7 +170,7 @@ class Scaled:
                 *[Condition(sp.Gt(sp.re(self.length, evaluate=False), 0, evaluate=False), "it is a width")]
                 * (not self.profile.film),
             ),
-            steps=(*form.steps, self._stretch_step(), *(renamed(step, rule) for step in steps)),
+            steps=(*form.steps, self._stretch_step(), *(renamed(step, rule, back) for step in steps)),
             surface_U=form.surface_U and form.surface_U.xreplace(rule),
         )
         return with_result(form, solved.xreplace(rule))
@@ -265,13 +265,15 @@ def with_result(form: Expansion, solved: sp.Expr) -> Expansion:
     return replace(form, steps=(*form.steps, result))
 
 
-def renamed(step: Step, names: dict[sp.Basic, sp.Basic]) -> Step:
-    """A step that was checked, with other names for some of its symbols."""
+def renamed(step: Step, names: dict[sp.Basic, sp.Basic], back: dict[sp.Basic, sp.Basic]) -> Step:
+    """The step in other symbols. What it then displays is checked again, once `back` has undone the change."""
     shown: dict[str, Any] = {
         part: tuple(rewritten(formula, names) for formula in getattr(step, part))
         for part in ("equations", "substitution", "inline")
     }
-    return replace(step, **shown, residuals_of=None)
+    if (check := step.residuals_of) is not None:
+        shown["residuals_of"] = lambda *lines: check(*(rewritten(line, back) for line in lines))
+    return replace(step, **shown)
 
 
 def much(left: sp.Expr, sign: str, right: sp.Expr | int, phrase: str) -> Condition:

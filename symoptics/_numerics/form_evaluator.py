@@ -20,6 +20,7 @@ from symoptics._limits import form_values
 from symoptics._limits.expansion import DEPARTURE, Expansion
 from symoptics._model.branches.lossy import Lossy
 from symoptics._model.coefficients import FIELDS, Coefficients, against_unpumped, snapshot
+from symoptics._model.definitions import needed
 from symoptics._model.inputs import FILM, as_array, broadcast_shape, complete, illegal, require_legal
 from symoptics._model.symbols import beta, eps, eta, in_depth, kappa
 from symoptics._numerics.evaluator import Evaluator
@@ -53,6 +54,7 @@ class FormEvaluator:
         self._form, self._exact, self._exact_s = expansion, exact, exact_s
         self._departure = sp.Add(*expansion.stable_terms, evaluate=False)
         self._chain = expansion.chain(self._departure, *expansion.from_departure.values())
+        self._in_departure = expansion.chain(self._departure)
         self._links = {link.surface: link for link in expansion.iterated.links} if expansion.iterated else {}
 
     def __call__(self, given: Mapping[str, Any]) -> Coefficients:
@@ -126,7 +128,7 @@ class FormEvaluator:
             doubt, rest = doubt + known[DEPARTURE].error, {}
         else:
             rest[DEPARTURE] = self._departure
-            doubt = sum((known[name].error for name in self._links if name in self._form.chain(self._departure)), doubt)
+            doubt = sum((known[name].error for name in self._links if name in self._in_departure), doubt)
         for part in _slices(shape):
             values = {name: _cut(value, part, shape) for name, (value, _) in known.items()}
             for name, formula in rest.items():
@@ -148,7 +150,9 @@ class FormEvaluator:
     @cached_property
     def _may_cancel(self) -> bool:
         """Whether anything but a depth integral can lose digits: sums of powers and roots of the inputs do not."""
-        rest = sp.Tuple(self._departure, *(formula for name, formula in self._chain.items() if name not in self._links))
+        outside = {name: formula for name, formula in self._chain.items() if name not in self._links}
+        results = (self._departure, *self._form.from_departure.values())
+        rest = sp.Tuple(self._departure, *needed(outside, *results).values())
         special = rest.atoms(sp.Function) - {
             call for call in rest.atoms(sp.Function) if hasattr(call, "_imp_") and in_floating_point(call)
         }
@@ -213,7 +217,7 @@ class FormEvaluator:
         # It enters t_far alone, as a small correction to the exponent.
         return Number(
             value,
-            error * _CANCELLED / _ACCURACY / 100 if link.surface not in self._form.chain(self._departure) else error,
+            error * _CANCELLED / _ACCURACY / 100 if link.surface not in self._in_departure else error,
         )
 
     def _laplace(self, known: Known, size: Any, medium: Any, along: Any) -> Number:
