@@ -122,13 +122,13 @@ class _Function:
         return f"<function of {', '.join(self._needed({}))}>"
 
     def __call__(self, /, **given: Any) -> Any:
+        from symoptics._numerics.formulas.on_arrays import DOUBLE_DIGITS, OnArrays, model_numbers, point_by_point
         from symoptics._numerics.formulas.precise import formula_value
-        from symoptics._numerics.formulas.rounding_bounds import DOUBLE_DIGITS, model_numbers, number, point_by_point
 
         inputs = self._inputs(given)
         shape = broadcast_shape(inputs)
         with np.errstate(all="ignore"):
-            value, error = number(self._expression, model_numbers(inputs))
+            value, error = OnArrays(model_numbers(inputs)).number(self._expression)
             value = np.array(np.broadcast_to(value, shape), complex)
             doubtful = ~((error <= _ACCURACY) & np.isfinite(value))
         if doubtful.any():

@@ -17,7 +17,8 @@ from symoptics._model.coefficients import Coefficients
 from symoptics._model.inputs import complete, exact_point
 from symoptics._model.profiles.profile import Profile
 from symoptics._model.symbols import eta, eta1
-from symoptics._numerics.formulas.rounding_bounds import ROUNDING, Number, number
+from symoptics._numerics.formulas.on_arrays import ROUNDING, OnArrays
+from symoptics._numerics.formulas.rounding_bounds import Number
 from symoptics._numerics.verification.sample_points import HARD_COUNT, HARD_TOLERANCE, Sample, samples
 
 _DIGITS = 17
@@ -103,13 +104,14 @@ def _form_values(expansion: Expansion, inputs: Mapping[str, Any], closed: bool) 
     known = {sp.Symbol(name): Number(np.complex128(value)) for name, value in inputs.items()}
     for name, value in zip(given, found[len(names) :], strict=True):
         known[name] = Number(np.complex128(value), _QUADRATURE_ERROR if name in chain else ROUNDING)
+    number = OnArrays(known).number
     with np.errstate(all="ignore"):
         for name, formula in {
             **chain,
             DEPARTURE: sp.Add(*expansion.stable_terms),
             **without_subtraction(expansion),
         }.items():
-            known[name] = known.get(name) or number(formula, known)
-        if not all(number(expansion.from_departure[name], known).error < HARD_TOLERANCE / 4 for name in names):
+            known[name] = known.get(name) or number(formula)
+        if not all(number(expansion.from_departure[name]).error < HARD_TOLERANCE / 4 for name in names):
             raise ComputationError("double precision is not enough for this form here")
     return found[: len(names)]

@@ -25,23 +25,19 @@ from symoptics._model.inputs import FILM, as_array, broadcast_shape, complete, i
 from symoptics._model.symbols import beta, eps, eta, in_depth, kappa
 from symoptics._numerics.evaluator import Evaluator
 from symoptics._numerics.formulas.iterated import Link
-from symoptics._numerics.formulas.quadrature import integrate
-from symoptics._numerics.formulas.rounding_bounds import (
+from symoptics._numerics.formulas.on_arrays import (
     DOUBLE_DIGITS,
-    Known,
-    Number,
+    OnArrays,
     from_quadrature,
     in_floating_point,
     model_numbers,
-    number,
     point_by_point,
-    unbounded,
 )
+from symoptics._numerics.formulas.quadrature import integrate
+from symoptics._numerics.formulas.rounding_bounds import CANCELLED, USELESS, Known, Number
 
 _CHUNK = 2**15  # points; their temporary arrays stay in the processor's cache
 _ACCURACY = 1e-11  # rounding past this sends a point to mpmath
-_CANCELLED = 2e-13  # a closed form that has lost more gives way to quadrature
-_USELESS = 1e-6
 _FAINT = 1e-100  # a change of permittivity for which the first Born term is exact
 _NO_PROFILE = "the shape has a pole inside the medium, or does not decay"
 _SINGULAR = "this limiting form is singular, or one of its depth integrals diverges"
@@ -124,18 +120,18 @@ class FormEvaluator:
         doubt: Any = np.zeros(())
         if self._may_cancel:
             for name, formula in {**rest, DEPARTURE: self._departure}.items():
-                known[name] = number(formula, known)
+                known[name] = OnArrays(known).number(formula)
             doubt, rest = doubt + known[DEPARTURE].error, {}
         else:
             rest[DEPARTURE] = self._departure
             doubt = sum((known[name].error for name in self._links if name in self._in_departure), doubt)
         for part in _slices(shape):
-            values = {name: _cut(value, part, shape) for name, (value, _) in known.items()}
+            values = OnArrays({name: Number(_cut(value, part, shape)) for name, (value, _) in known.items()}, False)
             for name, formula in rest.items():
-                values[name] = unbounded(formula, values)
+                values.known[name] = values.number(formula)
             for name, formula in ({"t_far": sp.nan} | self._form.from_departure).items():
-                found[name][part] = complex(np.nan, np.nan) if formula is sp.nan else unbounded(formula, values)
-        lost = ~(np.isfinite(found["r"]) & np.isfinite(found["t"]) & (doubt <= _USELESS))
+                found[name][part] = complex(np.nan, np.nan) if formula is sp.nan else values.number(formula).value
+        lost = ~(np.isfinite(found["r"]) & np.isfinite(found["t"]) & (doubt <= USELESS))
         doubtful = lost | ~(doubt <= _ACCURACY) | ("t_far" in self._form.from_departure and np.isnan(found["t_far"]))
         if doubtful.any() and not any(formula.has(sp.Integral) for formula in self._chain.values()):
             precise = cache(lambda *point: form_values.coefficients(self._form, dict(point), DOUBLE_DIGITS))
@@ -164,11 +160,11 @@ class FormEvaluator:
         first = self._form.chain(*integrals)
         for name, formula in first.items():
             quick = name not in self._links or in_floating_point(formula)
-            known[name] = number(formula, known) if quick else Number(np.complex128(np.nan), np.inf)
+            known[name] = OnArrays(known).number(formula) if quick else Number(np.complex128(np.nan), np.inf)
         for name in integrals:
-            if not np.all(known[name].error <= _CANCELLED):
+            if not np.all(known[name].error <= CANCELLED):
                 known[name] = _better(known[name], self._from_kernel(self._links[name], known))
-        for names in self._groups(name for name in integrals if not np.all(known[name].error <= _CANCELLED)):
+        for names in self._groups(name for name in integrals if not np.all(known[name].error <= CANCELLED)):
             self._from_quadrature(names, known)
         return {
             name: self._form.unfold(name) if formula.has(sp.Integral) else formula
@@ -187,8 +183,8 @@ class FormEvaluator:
     def _from_quadrature(self, names: list[sp.Symbol], known: Known) -> None:
         assert self._form.iterated is not None
         part = self._form.iterated.part(names)
-        doubts = (~np.asarray(known[name].error <= _CANCELLED) for name in names)
-        inputs = [number(symbol, known).value for symbol in part.inputs]
+        doubts = (~np.asarray(known[name].error <= CANCELLED) for name in names)
+        inputs = [OnArrays(known).number(symbol).value for symbol in part.inputs]
         arrays = np.broadcast_arrays(*inputs, *doubts)
         where = np.any(arrays[len(inputs) :], axis=0)
         found = integrate(part, {symbol: array[where] for symbol, array in zip(part.inputs, arrays, strict=False)})
@@ -213,11 +209,11 @@ class FormEvaluator:
             return known[transform.function]
         area = sp.Dummy()
         known[area] = self._laplace(known, 1.0, 0j, 0.0)
-        value, error = number((transform.function - area) / transform.damping, known)
+        value, error = OnArrays(known).number((transform.function - area) / transform.damping)
         # It enters t_far alone, as a small correction to the exponent.
         return Number(
             value,
-            error * _CANCELLED / _ACCURACY / 100 if link.surface not in self._in_departure else error,
+            error * CANCELLED / _ACCURACY / 100 if link.surface not in self._in_departure else error,
         )
 
     def _laplace(self, known: Known, size: Any, medium: Any, along: Any) -> Number:

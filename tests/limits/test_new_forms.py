@@ -32,6 +32,19 @@ def test_the_error_falls_at_the_order_that_is_left_out(profile, film, regime, te
     assert not form.Sigma.has(sp.Integral)
 
 
+@pytest.mark.parametrize(
+    ("profile", "polarization", "regime", "scaled"),
+    [
+        ("saturable", "p", "low_fluence", {"f_sat": [2e-3, 1e-3]}),
+        ("combined", "s", "deep_saturation", {"f_sat": [1e4, 2e4], "f_tpa": 0.7, "kappa": 0.05}),
+    ],
+)
+def test_a_correction_that_stays_an_integral_has_the_next_order(profile, polarization, regime, scaled):
+    form = so.derive(profile, polarization=polarization).limit(regime, terms=2)
+    errors = form.evaluate(**POINT | scaled, beta=0.5).error
+    assert np.log2(errors[0] / errors[1]) == pytest.approx(2, abs=0.2)
+
+
 @pytest.mark.parametrize(("profile", "regime"), [("tpa", "high_fluence"), ("combined", "deep_saturation")])
 def test_the_limits_of_high_fluence_verify(profile, regime):
     assert so.derive(profile).limit(regime).verify().passed

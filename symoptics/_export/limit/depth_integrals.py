@@ -2,16 +2,16 @@
 
 from collections.abc import Sequence
 
-import mpmath as mp
 import sympy as sp
 
-from symoptics._export.limit.routines.quadrature_routines import NODES
 from symoptics._model.cancellation import well_conditioned
-from symoptics._model.precision import own_mpmath
 from symoptics._model.symbols import x
 from symoptics._numerics.formulas.iterated import IteratedIntegrals
+from symoptics._numerics.formulas.legendre_panels import rule
+from symoptics._numerics.formulas.quadrature import FULL, nodes_for
 from symoptics._numerics.kernel.from_sympy import Function, as_complex
 
+NODES = nodes_for(FULL)
 # A shape that is not rational may hide a narrow layer between nodes. The exact kernel's own series know how far to go.
 _ANY_SHAPE = '''
 def least_depth(shape: Complexes) -> float:
@@ -38,7 +38,12 @@ def clear_length(shape: Complexes, here: float, length: float) -> float:
 
 def depth_routines(iterated: IteratedIntegrals, series_arguments: Sequence[str] | None) -> list[str]:
     """`series_arguments` are those of the exact kernel's `shape_series`, if the shape is not rational."""
-    settings = {"SOURCES": len(iterated.sources), "LINKS": len(iterated.links), "NESTING": iterated.nesting}
+    settings: dict[str, float] = {
+        "SOURCES": len(iterated.sources),
+        "LINKS": len(iterated.links),
+        "NESTING": iterated.nesting,
+    }
+    settings |= {"NODES": NODES, "TABLE_SIZE": NODES**2, "TOLERANCE_OF_PANEL": 10.0**-FULL}
     settings["SAMPLE_SIZE"] = NODES * (len(iterated.sources) + len(iterated.links))
     return [
         *(f"{name} = {value}" for name, value in settings.items()),
@@ -53,9 +58,9 @@ def _gauss_rule() -> str:
     function = Function(
         "gauss_rule(rule: Complexes) -> None", "Each Gauss-Legendre node, and its weight, as one complex."
     )
-    with own_mpmath(30):
-        for i, (node, weight) in enumerate(zip(*mp.gauss_quadrature(NODES, "legendre"), strict=True)):
-            function.add(f"rule[{i}] = complex({float(node)!r}, {float(weight)!r})")
+    gauss = rule(NODES, None)
+    for i, (node, weight) in enumerate(zip(gauss.nodes, gauss.weights, strict=True)):
+        function.add(f"rule[{i}] = complex({float(node)!r}, {float(weight)!r})")
     return function.source
 
 

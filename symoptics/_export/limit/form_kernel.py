@@ -11,7 +11,7 @@ from symoptics._export.exact_solution import profile_phrase, profile_words, shap
 from symoptics._export.languages.identifiers import Scope
 from symoptics._export.limit.depth_integrals import depth_routines
 from symoptics._export.limit.routines.special_routines import SINGULAR_FORM
-from symoptics._export.limit.tracked_formulas import ROUNDOFF, Formulas, Tracked
+from symoptics._export.limit.tracked_formulas import ROUNDOFF, Formulas
 from symoptics._export.subject import Subject
 from symoptics._limits.expansion import DEPARTURE, Expansion
 from symoptics._model.branches.lossy import Lossy
@@ -21,6 +21,8 @@ from symoptics._model.profiles.profile import Profile
 from symoptics._model.steps import rules
 from symoptics._model.symbols import MODEL, ROOTS, beta, deps, eps, eta, eta1, kappa, n1
 from symoptics._numerics.formulas.iterated import IteratedIntegrals
+from symoptics._numerics.formulas.quadrature import DIVERGENT
+from symoptics._numerics.formulas.rounding_bounds import CANCELLED, USELESS, Number
 from symoptics._numerics.kernel.build import ENTRY_POINTS, describe
 from symoptics._numerics.kernel.dead_code import Functions, specialise
 from symoptics._numerics.kernel.from_sympy import Function, as_complex, code, real
@@ -127,7 +129,7 @@ def _source(expansion: Expansion) -> str:
     packages = (files(f"symoptics.{stage}.routines") for stage in ("_numerics.kernel", "_export.limit"))
     paths = [path for package in packages for path in sorted(package.iterdir(), key=lambda path: path.name)]
     functions: Functions = {}
-    constants: dict[str, object] = {}
+    constants: dict[str, object] = {"CANCELLED": CANCELLED, "USELESS": USELESS, "DIVERGENT": DIVERGENT}
     _collect([*(p.read_text("utf-8") for p in paths if p.name.endswith(".py")), exact.source], functions, constants)
     functions["examine_shape"] = functions.pop("prepare")
     functions["examine_shape"].name = "examine_shape"
@@ -180,7 +182,7 @@ class _Solver:
             "-> tuple[int, int, complex, complex, complex, complex, complex, float]",
             "Gives the status, no steps, Sigma, r, t, t_far, Phi and the error. X_error is the relative rounding of X.",
         )
-        self._formulas = Formulas(self._function, self._scope, {})
+        self._formulas = Formulas(self._function, self._scope)
 
     def source(self, status_arguments: str) -> str:
         expansion, add, formulas = self._expansion, self._function.add, self._formulas
@@ -211,7 +213,7 @@ class _Solver:
         symbols = {symbol.name: symbol for symbol in expansion.profile.parameters}
         for place, name in enumerate(expansion.profile.input_names[len(MEDIUM) :], self._first_parameter):
             variable = sp.Symbol(self._scope.claim(f"value_of_{name}"))
-            known[symbols.get(name, sp.Symbol(name))] = (variable, sp.S.Zero)
+            known[symbols.get(name, sp.Symbol(name))] = Number(variable, sp.S.Zero)
             add(f"{variable} = shape[{place}]")
         add(f"status = input_status({status_arguments.replace('eps_sub', 'value_of_eps_sub')})")
         with self._function.block("if status != SUCCESS"):
@@ -219,10 +221,10 @@ class _Solver:
         add("eta = wave_root(less_square(eps, beta))", "eta1 = sqrt((n1 - beta) * (n1 + beta))")
         if expansion.polarization == "p" and expansion.iterated is not None:  # a zero of ε is the limit of small loss
             add("eps = complex(eps.real, 1e-40 * abs(eps.real)) if eps.imag == 0.0 else eps")
-        known |= {symbol: (real(symbol.name), sp.S.Zero) for symbol in (kappa, n1, beta)}
-        known |= {eps: (eps, sp.S.Zero), deps: (deps, sp.S.Zero), eta: (eta, 2 * ROUNDOFF)}
+        known |= {symbol: Number(real(symbol.name), sp.S.Zero) for symbol in (kappa, n1, beta)}
+        known |= {eps: Number(eps, sp.S.Zero), deps: Number(deps, sp.S.Zero), eta: Number(eta, 2 * ROUNDOFF)}
         known[Lossy(eps)] = known[eps]
-        known[eta1] = (real("eta1"), 2 * ROUNDOFF)
+        known[eta1] = Number(real("eta1"), 2 * ROUNDOFF)
         if self.iterated.links:
             sizes = {"known": len(self.iterated.inputs) + 1} | dict.fromkeys(("dampings", "sums", "errors"), "LINKS")
             add(*(f"{name} = complexes({size})" for name, size in sizes.items()))
@@ -230,7 +232,7 @@ class _Solver:
     def _define(self, chain: dict[sp.Symbol, sp.Expr]) -> None:
         """Only a name that is defined from a depth integral waits for the quadrature."""
         formulas, waiting = self._formulas, set(self._places) & set(chain)
-        closed: dict[sp.Symbol, Tracked] = {}
+        closed: dict[sp.Symbol, Number] = {}
         for name, formula in chain.items():
             if name not in waiting and formula.free_symbols & waiting:
                 waiting.add(name)
@@ -248,7 +250,7 @@ class _Solver:
             if name in waiting and name not in self._places:
                 formulas.known[name] = formulas.define(formula, name.name)
 
-    def _integrate(self, names: list[sp.Symbol], closed: dict[sp.Symbol, Tracked]) -> None:
+    def _integrate(self, names: list[sp.Symbol], closed: dict[sp.Symbol, Number]) -> None:
         add, formulas = self._function.add, self._formulas
         count = len(self.iterated.links)
         values = {name: formulas.known[name][0] for name in self.iterated.inputs}

@@ -28,7 +28,7 @@ class Rule:
         kind = object if precise else float
         table = _legendre(nodes, size)
         weights = (1 - nodes * nodes) / (table[-2] * size) ** 2
-        self.nodes = nodes.astype(kind)
+        self.nodes, self.weights = nodes.astype(kind), (2 * weights).astype(kind)
         matrices = (table[:-1].T, table[:-1] * weights * np.arange(1, 2 * size, 2).astype(kind)[:, None])
         self._bits = mp.mp.prec
         self._synthesis, self._analysis = (_whole(m, self._bits) if precise else m.astype(float) for m in matrices)

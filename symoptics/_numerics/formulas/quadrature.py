@@ -26,6 +26,7 @@ from symoptics._numerics.formulas.legendre_panels import Array, Rule, Stepper, r
 
 MAX_DIGITS = 100
 FULL = 13  # digits in floating point
+DIVERGENT = 0.03  # an integral whose error is this share of what was summed has no value
 
 _MAX_PANELS = 1000
 _MAX_ROUNDS = 60
@@ -59,6 +60,11 @@ class Value(NamedTuple):
 
 class _Crowded(Exception):
     """These points cannot share one mesh, or the one point has no mesh of modest size."""
+
+
+def nodes_for(digits: int) -> int:
+    """On a panel as wide as its distance from a singularity, each Legendre coefficient gains 0.75 digits."""
+    return math.ceil(1.4 * digits) + 2
 
 
 def integrate(
@@ -184,7 +190,7 @@ class _Quadrature:
     def __init__(self, iterated: IteratedIntegrals, inputs: list[Array], digits: int) -> None:
         self._iterated, self._formulas, self._tolerance = iterated, _formulas(iterated), 10.0**-digits
         self._precise = digits > FULL
-        self._rule: Rule = rule(math.ceil(1.4 * digits) + 2, mp.mp.prec if self._precise else None)
+        self._rule: Rule = rule(nodes_for(digits), mp.mp.prec if self._precise else None)
         self._inputs = [array if used else array[:1] for array, used in zip(inputs, self._formulas.used, strict=True)]
         values = dict(zip(iterated.inputs, inputs, strict=True))
         self._dampings = {

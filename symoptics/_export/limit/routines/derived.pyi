@@ -5,7 +5,10 @@ from symoptics._numerics.kernel.language import Complexes
 SOURCES: int
 LINKS: int
 NESTING: int
+NODES: int
 SAMPLE_SIZE: int
+TABLE_SIZE: int
+TOLERANCE_OF_PANEL: float
 
 def gauss_rule(rule: Complexes) -> None: ...
 def sources_at(known: Complexes, x: float, samples: Complexes, i: int) -> None: ...

@@ -1,11 +1,15 @@
-"""Nested depth integrals J(x), the integral from x to infinity of exp(kernel (t - x)) m(t), on panels of depth.
+"""Nested depth integrals J(x), the integral from x to infinity of exp(damping (t - x)) m(t), on panels of depth.
 
 `samples` has a row of NODES values for each source, then one for each integral: m is a polynomial in earlier rows.
+
+The nodes, the tolerance and the Galerkin method are those of `_numerics/formulas/quadrature.py`. That solves all panels
+of many points at once, in any precision. This marches up from depth at one point, and is tested against it.
 """
 
 from typing import TYPE_CHECKING
 
 from symoptics._export.limit.routines.special_routines import with_error
+from symoptics._numerics.formulas.quadrature import DIVERGENT
 from symoptics._numerics.kernel.language import Complexes, complexes, exp, inf, isfinite, log, nan
 from symoptics._numerics.kernel.routines.arithmetic import ROUNDOFF, reciprocal, size_of
 
@@ -13,8 +17,11 @@ if TYPE_CHECKING:
     from symoptics._export.limit.routines.derived import (
         LINKS,
         NESTING,
+        NODES,
         SAMPLE_SIZE,
         SOURCES,
+        TABLE_SIZE,
+        TOLERANCE_OF_PANEL,
         clear_length,
         gauss_rule,
         integrand,
@@ -22,10 +29,7 @@ if TYPE_CHECKING:
         sources_at,
     )
 
-NODES = 20
-TABLE_SIZE = 400
 MAX_PANELS = 3000
-TOLERANCE_OF_PANEL = 2e-14
 
 
 def legendre_table(rule: Complexes, table: Complexes) -> None:
@@ -179,7 +183,7 @@ def depth_integrals(
         here -= 2.0 * half
         trial = half * (4.0 if excess < 0.01 else 2.4)
     for j in range(count):
-        if here == 0.0 and isfinite(dampings[j].real) and errors[j].real <= 0.03 * errors[j].imag:
+        if here == 0.0 and isfinite(dampings[j].real) and errors[j].real <= DIVERGENT * errors[j].imag:
             end, error = with_error(sums[j], errors[j].real)
             sums[j] = end
             errors[j] = complex(error, 0.0)

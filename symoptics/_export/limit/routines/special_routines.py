@@ -1,5 +1,7 @@
 """The special functions of limiting forms, and the bookkeeping of their rounding errors."""
 
+from symoptics._numerics.formulas.quadrature import DIVERGENT
+from symoptics._numerics.formulas.rounding_bounds import CANCELLED
 from symoptics._numerics.kernel.language import floor, inf, isfinite, log
 from symoptics._numerics.kernel.routines.arithmetic import (
     PI,
@@ -14,8 +16,6 @@ from symoptics._numerics.kernel.routines.arithmetic import (
 )
 
 SINGULAR_FORM = 11
-CANCELLED = 2e-13
-USELESS = 1e-6
 
 
 def with_error(total: complex, spread: float) -> tuple[complex, float]:
@@ -29,7 +29,7 @@ def with_error(total: complex, spread: float) -> tuple[complex, float]:
 
 def better(closed: complex, closed_error: float, summed: complex, summed_error: float) -> tuple[complex, float]:
     """Of the closed form of an integral and its quadrature, the one with the smaller relative error."""
-    if isfinite(size_of(closed)) and closed_error < 0.03 and not summed_error < closed_error:
+    if isfinite(size_of(closed)) and closed_error < DIVERGENT and not summed_error < closed_error:
         return closed, closed_error
     return summed, summed_error
 
