@@ -16,7 +16,6 @@ from symoptics._limits.chained import limit_of
 from symoptics._limits.expansion import Condition, Expansion
 from symoptics._limits.inverse import inverse
 from symoptics._limits.regimes import FLUENCE_REGIMES, Scaling, read_scaling, read_terms
-from symoptics._limits.surface_derivatives import is_normalised
 from symoptics._model.coefficients import Coefficients, against_unpumped
 from symoptics._model.inputs import exact_point
 from symoptics._model.precision import own_mpmath
@@ -109,7 +108,7 @@ class Form(OpticalCoefficients):
                 f"laboratory takes a SymPy expression or relation, such as form.r, not {quoted(expression)}"
             )
         profile = self._expansion.profile
-        return rewrite(self._expansion.unfold(expression), "laboratory", profile.parameters, is_normalised(profile))
+        return rewrite(self._expansion.unfold(expression), "laboratory", profile.parameters, profile.is_normalised)
 
     def evaluate(self, /, **inputs: Any) -> Coefficients:
         """Compute the form's coefficients in double precision. Arrays broadcast.
@@ -278,7 +277,7 @@ class Form(OpticalCoefficients):
 
 
 def made_by(method: Callable[[Scaling, int], Expansion], profile: Profile, regime: Any, terms: Any) -> Expansion:
-    scaling = read_scaling(regime, (*profile.parameter_names, *["thickness"] * profile.film))
+    scaling = read_scaling(regime, profile.shape_names)
     expansion = method(scaling, read_terms(terms))
     return replace(expansion, name=regime) if isinstance(regime, str) and regime in FLUENCE_REGIMES else expansion
 

@@ -6,16 +6,14 @@ from pathlib import Path
 import click
 
 from symoptics._cli.latex_options import check_typesetting, deliver_report, typeset_options
-from symoptics._cli.options import ModelOptions, chosen_format, deliver, model_options, output_options
-
-FORMATS = ("text", "latex", "json")
+from symoptics._cli.options import REPORT_FORMATS, ModelOptions, chosen_format, deliver, model_options, output_options
 
 
 @click.command("derive")
 @click.argument("profile")
 @model_options
 @typeset_options
-@output_options(*FORMATS)
+@output_options(*REPORT_FORMATS)
 def command(
     profile: str,
     model: ModelOptions,
@@ -30,7 +28,7 @@ def command(
 
     With -o NAME.tex it is a LaTeX document, and with -o NAME.pdf that document is compiled.
     """
-    format_name = chosen_format(format_name, output, FORMATS)
+    format_name = chosen_format(format_name, output, REPORT_FORMATS, profile)
     check_typesetting(format_name, output, layout, narrow)
     from symoptics._printing.as_json import exact_record
 

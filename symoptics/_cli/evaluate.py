@@ -6,11 +6,9 @@ from typing import Any
 import click
 
 from symoptics._base.errors import InputError, VerificationError
-from symoptics._cli.lab_options import check_destinations, laboratory_options, plot_option, sources, sweep
-from symoptics._cli.options import ModelOptions, chosen_format, deliver, model_options, output_options
+from symoptics._cli.lab_options import derived_sweep, laboratory_options, plot_option, sources
+from symoptics._cli.options import TABLE_FORMATS, ModelOptions, chosen_format, deliver, model_options, output_options
 from symoptics._printing.figures import drawing, save
-
-FORMATS = ("text", "csv", "json", "latex")
 
 
 @click.command("evaluate")
@@ -19,7 +17,7 @@ FORMATS = ("text", "csv", "json", "latex")
 @laboratory_options
 @click.option("--explain", is_flag=True, help="Also print the derived solution, and compare the numbers with mpmath.")
 @plot_option
-@output_options(*FORMATS)
+@output_options(*TABLE_FORMATS)
 def command(
     profile: str,
     model: ModelOptions,
@@ -35,14 +33,12 @@ def command(
     Any value may be a range, START:STOP:COUNT, or a list, "1, 3, 10", followed by its unit. Several of them give
     every combination, with the longest varying fastest.
     """
-    check_destinations(output, plot, profile, *sources(laboratory))
-    format_name = chosen_format(format_name, output, FORMATS)
+    format_name = chosen_format(format_name, output, TABLE_FORMATS, profile, *sources(laboratory), plot=plot)
     if explain and format_name != "text":
         raise InputError(f"--explain writes text, not {format_name}")
     from symoptics._cli.evaluate_output import coefficient_table, explanation, render
 
-    derivation = model.derive(profile, laboratory)
-    points = sweep(derivation._profile, assignments, laboratory)
+    derivation, points = derived_sweep(model, profile, assignments, laboratory)
     result = derivation.evaluate(**points.inputs)
     table = coefficient_table(derivation, points, result)
     if explain:

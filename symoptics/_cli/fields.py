@@ -6,10 +6,9 @@ from typing import Any
 import click
 
 from symoptics._cli import lab_options as lab
-from symoptics._cli.options import ModelOptions, chosen_format, deliver, model_options, output_options
+from symoptics._cli.options import TABLE_FORMATS, ModelOptions, chosen_format, deliver, model_options, output_options
 from symoptics._printing.figures import drawing, save
 
-FORMATS = ("text", "csv", "json", "latex")
 _ROWS_ON_SCREEN, _ROWS = 21, 201
 
 
@@ -19,7 +18,7 @@ _ROWS_ON_SCREEN, _ROWS = 21, 201
 @lab.laboratory_options
 @click.option("--depth", metavar="LENGTHS", help='Such as "0:500:51 nm". By default the film, or five pump depths.')
 @lab.plot_option
-@output_options(*FORMATS)
+@output_options(*TABLE_FORMATS)
 def command(
     profile: str,
     model: ModelOptions,
@@ -35,12 +34,10 @@ def command(
     The laboratory parameters are those of `symoptics evaluate`. |E|^2 is relative to that of the incident wave, and the
     absorption is the share of its power that is lost in each nanometre.
     """
-    lab.check_destinations(output, plot, profile, *lab.sources(laboratory))
-    format_name = chosen_format(format_name, output, FORMATS)
+    format_name = chosen_format(format_name, output, TABLE_FORMATS, profile, *lab.sources(laboratory), plot=plot)
     from symoptics._cli.fields_output import field_table
 
-    derivation = model.derive(profile, laboratory)
-    points = lab.sweep(derivation._profile, assignments, laboratory)
+    derivation, points = lab.derived_sweep(model, profile, assignments, laboratory)
     table = field_table(derivation, points, depth, _ROWS if format_name in ("csv", "json") else _ROWS_ON_SCREEN)
     if format_name not in ("csv", "json"):
         table = table.only({column.name for column in table.columns} - {"x", "U", "V"})

@@ -21,7 +21,7 @@ _ROUNDING = 1e-12  # of a depth that was typed as the thickness
 def field_table(derivation: Derivation, sweep: Sweep, typed: str | None, rows: int) -> Table:
     profile, inputs, count = derivation._profile, sweep.inputs, math.prod(sweep.shape)
     length = np.broadcast_to(inputs["kappa"] * units.LIGHT_SPEED / (2 * np.pi * sweep.frequency), count)
-    end = inputs["thickness"] if profile.film else _PUMP_DEPTHS if profile.table is None else profile.table.x[-1]
+    end = profile.end(inputs, _PUMP_DEPTHS)
     depths = np.linspace(0, 1, rows) if typed is None else np.ravel(checked("--depth", typed, units.LENGTH))
     if depths.size * count > MAX_POINTS:
         raise InputError(f"the depths and the ranges make {depths.size * count} points; the limit is {MAX_POINTS}")

@@ -6,10 +6,8 @@ from typing import Any
 import click
 
 from symoptics._cli import lab_options as lab
-from symoptics._cli.options import ModelOptions, chosen_format, deliver, model_options, output_options
+from symoptics._cli.options import TABLE_FORMATS, ModelOptions, chosen_format, deliver, model_options, output_options
 from symoptics._printing.figures import drawing, save
-
-FORMATS = ("text", "csv", "json", "latex")
 
 
 @click.command("fit")
@@ -21,7 +19,7 @@ FORMATS = ("text", "csv", "json", "latex")
 @lab.lab_option("F_TPA", "FLUENCE", "Hold F_TPA at this value.")
 @lab.file_options
 @lab.plot_option
-@output_options(*FORMATS)
+@output_options(*TABLE_FORMATS)
 def command(
     file: Path,
     profile: str,
@@ -37,8 +35,7 @@ def command(
     FILE is as for invert, with a fluence column too. F_sat and F_TPA are shared by all frequencies, and the complex
     chi_F is free at each. No starting values are needed.
     """
-    lab.check_destinations(output, plot, file, *lab.sources(options))
-    format_name = chosen_format(format_name, output, FORMATS)
+    format_name = chosen_format(format_name, output, TABLE_FORMATS, file, profile, *lab.sources(options), plot=plot)
     held = {name: text for name in ("F_sat", "F_TPA") if (text := options.pop(name)) is not None}
     from symoptics._experiment.fit.fluence_series import fit_series
     from symoptics._experiment.fit.summary import render_fit

@@ -7,10 +7,17 @@ import click
 
 from symoptics._base.errors import InputError
 from symoptics._cli import lab_options as lab
-from symoptics._cli.options import ModelOptions, chosen_format, deliver, is_table, model_options, output_options
+from symoptics._cli.options import (
+    TABLE_FORMATS,
+    ModelOptions,
+    chosen_format,
+    deliver,
+    model_options,
+    output_options,
+    read_profile,
+    with_table_depth,
+)
 from symoptics._printing.figures import drawing, save
-
-FORMATS = ("text", "csv", "json", "latex")
 
 
 @click.command("invert")
@@ -23,7 +30,7 @@ FORMATS = ("text", "csv", "json", "latex")
 @lab.lab_option("F", "FLUENCE", "The pump fluence F, if the file has no such column.", "--F")
 @lab.file_options
 @lab.plot_option
-@output_options(*FORMATS)
+@output_options(*TABLE_FORMATS)
 def command(
     file: Path,
     profiles: tuple[str, ...],
@@ -41,8 +48,7 @@ def command(
     _phase. Several profiles, or a list such as --set "f_sat=1, 3, 10", give a result each, and their spread.
     Each fluence and each delay is inverted on its own.
     """
-    lab.check_destinations(output, plot, file, *profiles, *lab.sources(options))
-    format_name = chosen_format(format_name, output, FORMATS)
+    format_name = chosen_format(format_name, output, TABLE_FORMATS, file, *profiles, *lab.sources(options), plot=plot)
     scales = {name: text for name in ("F_sat", "F_TPA") if (text := options.pop(name)) is not None}
     from symoptics._experiment.inversion.compare_profiles import compare, make_models, render_comparison
     from symoptics._experiment.inversion.fluence_ratios import pump_fluence
@@ -50,22 +56,23 @@ def command(
 
     if F is not None and not scales:
         raise InputError("--fluence has no effect without --F-sat or --F-TPA")
-    if all(map(is_table, profiles)) and options["pump_depth"] is None:
-        model.derive(profiles[0], options)  # which sets the unit of depth
+    read = [read_profile(profile) for profile in profiles]
+    if not any(isinstance(profile, str) for profile in read):
+        options = with_table_depth(options, read[0])
     measurement = lab.measurement(file, options)
     options["pump_depth"], film = measurement._record.get("pump_depth"), "thickness" in measurement.inputs
     polarization = lab.polarization_for(measurement, model.polarization)
     # Built-in profiles may stand beside a response law, which --absorption is then meant for.
-    laws = [name for name in profiles if name not in ALL_NAMES and not is_table(name)] or profiles
+    laws = [name for name in read if isinstance(name, str) and name not in ALL_NAMES] or read
     forwards = [
         model.derive(
             name,
             options,
             polarization=polarization,
             film=film or model.film,
-            absorption=model.absorption if name in laws else None,
+            absorption=model.absorption if any(name is law for law in laws) else None,
         )._forward
-        for name in profiles
+        for name in read
     ]
     fluence = pump_fluence(measurement, F, lab.flag)
     comparison = compare(measurement, make_models(forwards, lab.assigned(assignments), scales, fluence, lab.flag))

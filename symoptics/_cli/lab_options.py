@@ -1,6 +1,6 @@
 """The options for laboratory parameters, named like the keywords of `from_lab`.
 
-A command takes them as `**laboratory`, with the `--set` values as `assignments`, and calls `sweep`.
+A command takes them as `**laboratory`, with the `--set` values as `assignments`, and calls `derived_sweep`.
 """
 
 from collections.abc import Mapping, Sequence
@@ -10,15 +10,13 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from symoptics._base.errors import InputError, quoted
-from symoptics._cli.options import Decorator, stacked
+from symoptics._cli.options import Decorator, ModelOptions, read_profile, stacked, with_table_depth
 
 if TYPE_CHECKING:
     from symoptics._api.derivation import Derivation
     from symoptics._experiment.data.measurement import Measurement
     from symoptics._experiment.lab.sweep import Sweep
     from symoptics._model.profiles.profile import Profile
-
-PLOT_FORMATS = (".png", ".pdf", ".svg")
 
 
 def flag(keyword: str) -> str:
@@ -101,11 +99,16 @@ def single_values(typed: Mapping[str, str], profile: "Profile") -> dict[str, Any
     return {name: single(name, value) for name, value in shape_values(typed, profile.parameter_names).items()}
 
 
-def sweep(profile: "Profile", assignments: Sequence[str], laboratory: Mapping[str, Any]) -> "Sweep":
-    """The points that the options describe. Its `inputs` are the keywords for `evaluate`."""
+def derived_sweep(
+    model: ModelOptions, profile: str, assignments: Sequence[str], laboratory: dict[str, Any]
+) -> tuple["Derivation", "Sweep"]:
+    """The derivation, and the points that the options describe. Their `inputs` are the keywords for `evaluate`."""
     from symoptics._experiment.lab.sweep import make_sweep
 
-    return make_sweep(profile, laboratory, assigned(assignments), flag)
+    read = read_profile(profile)
+    sample = with_table_depth(laboratory, read)
+    derivation = model.derive(read, sample)
+    return derivation, make_sweep(derivation._profile, sample, assigned(assignments), flag)
 
 
 def measurement(file: Path, options: Mapping[str, Any]) -> "Measurement":
@@ -136,24 +139,3 @@ def model_record(derivation: "Derivation") -> dict[str, str]:
         **({"absorption": absorption} if absorption else {}),
         "polarization": derivation.polarization,
     }
-
-
-def check_destinations(output: Path | None, plot: Path | None, *sources: str | Path | None) -> None:
-    """Refuse, before any work, a file that cannot be written or whose writing would destroy another."""
-    if output is not None and output.suffix.lower() in PLOT_FORMATS:
-        raise InputError(f"-o writes a table, not {output.suffix}; draw with --plot")
-    if plot is not None and plot.suffix.lower() not in PLOT_FORMATS:
-        raise InputError(f"--plot writes {', '.join(PLOT_FORMATS)}, not {quoted(plot.name)}")
-    if plot is not None and not plot.parent.is_dir():
-        raise InputError(f"cannot write {str(plot)!r}: there is no such folder")
-    for option, target, others in (("-o", output, (*sources, plot)), ("--plot", plot, sources)):
-        for other in others:
-            if target is not None and other is not None and _same_file(target, Path(other)):
-                raise InputError(f"{option} would overwrite {quoted(other)}; choose another name")
-
-
-def _same_file(first: Path, second: Path) -> bool:
-    try:
-        return first.samefile(second)
-    except (OSError, ValueError):
-        return False

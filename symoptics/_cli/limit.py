@@ -7,9 +7,7 @@ import click
 
 from symoptics._base.errors import InputError, VerificationError
 from symoptics._cli.latex_options import check_typesetting, deliver_report, typeset_options
-from symoptics._cli.options import ModelOptions, chosen_format, deliver, model_options, output_options
-
-FORMATS = ("text", "latex", "json")
+from symoptics._cli.options import REPORT_FORMATS, ModelOptions, chosen_format, deliver, model_options, output_options
 
 
 @click.command("limit")
@@ -21,7 +19,7 @@ FORMATS = ("text", "latex", "json")
 @click.option("--then", metavar="REGIME", help="Take this limit of the form, with the same number of terms.")
 @click.option("--inverse", is_flag=True, help="Only deps as a formula in Sigma; in the laboratory notation, Δσ_s.")
 @typeset_options
-@output_options(*FORMATS)
+@output_options(*REPORT_FORMATS)
 def command(
     profile: str,
     regime: str,
@@ -43,7 +41,7 @@ def command(
     deep_saturation; or a scaling such as kappa=1,deps=-1, which multiplies each named input by that power of a small
     parameter.
     """
-    format_name = chosen_format(format_name, output, FORMATS)
+    format_name = chosen_format(format_name, output, REPORT_FORMATS, profile)
     check_typesetting(format_name, output, layout, narrow)
     from symoptics._printing.as_json import limiting_record
 

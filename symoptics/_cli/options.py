@@ -10,14 +10,19 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from symoptics._base.errors import InputError
+from symoptics._base.errors import InputError, quoted
 from symoptics._base.files import write_atomically
 from symoptics._base.warning import warn
 
 if TYPE_CHECKING:
     from symoptics._api.derivation import Derivation
+    from symoptics._experiment.data.depth_table import DepthTable
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
+Source = str | Path | None
+TABLE_FORMATS = ("text", "csv", "json", "latex")
+REPORT_FORMATS = ("text", "latex", "json")
+PLOT_FORMATS = (".png", ".pdf", ".svg")
 _EXTENSIONS = {".txt": "text", ".tex": "latex", ".pdf": "latex", ".json": "json", ".csv": "csv"}
 # Files that their programs could not open if they held plain text. Any other extension, such as .dat, may.
 _NOT_TEXT = (
@@ -44,34 +49,41 @@ class ModelOptions:
     film: bool = False
     positive: tuple[str, ...] = ()
 
-    def derive(self, profile: str, sample: dict[str, Any] | None = None, **changes: Any) -> "Derivation":
-        """`sample` holds the laboratory options. A table in a file gives it a pump depth, if it has none."""
+    def derive(self, profile: "str | DepthTable", sample: dict[str, Any] | None = None, **changes: Any) -> "Derivation":
+        """`sample` holds the laboratory options."""
         from symoptics._api.derivation import derive
 
-        options: dict[str, Any] = (
-            vars(self) | {"film": self.film or (sample or {}).get("thickness") is not None} | changes
-        )
-        return derive(_table(profile, sample) if is_table(profile) else profile, **options)
+        film = self.film or (sample or {}).get("thickness") is not None
+        options: dict[str, Any] = vars(self) | {"film": film} | changes
+        read = read_profile(profile) if isinstance(profile, str) else profile
+        return derive(read if isinstance(read, str) else _scaled(read, sample), **options)
 
 
-def is_table(profile: str) -> bool:
-    """A name or a formula stays one, even if a file is called so."""
-    suffix = re.search(r"\.[A-Za-z]\w{1,3}$", profile)
-    return bool(suffix and not re.fullmatch(r"\.[eEjJ]\d*", suffix[0])) or (
-        bool(re.search(r"[./\\]", profile)) and os.path.isfile(profile)  # noqa: PTH113 (Path raises for a long name)
-    )
+def read_profile(profile: str) -> "str | DepthTable":
+    """The table in a file, if this ends in an extension or is a path that exists; else a name or a formula."""
+    has_extension = re.search(r"\.(?![eE]\d)[A-Za-z]\w{1,3}$", profile)  # 2.e3 is a number
+    if has_extension or (re.search(r"[./\\]", profile) and os.path.isfile(profile)):  # noqa: PTH113 (Path can raise)
+        from symoptics._experiment.data.depth_table import read_depth_table
+
+        return read_depth_table(profile)
+    return profile
 
 
-def _table(path: str, sample: dict[str, Any] | None) -> Any:
-    from symoptics._experiment.data.depth_table import read_depth_table
-    from symoptics._experiment.lab.settings import KINDS, checked, single, with_preset
+def with_table_depth(sample: dict[str, Any], profile: "str | DepthTable") -> dict[str, Any]:
+    """The laboratory options. A table gives them a pump depth, if they have none."""
+    from symoptics._experiment.lab.settings import with_preset
 
-    table = read_depth_table(path)
-    length = with_preset(sample or {}).get("pump_depth", table.mean_depth)
+    if isinstance(profile, str):
+        return sample
+    return sample | {"pump_depth": with_preset(sample).get("pump_depth", profile.mean_depth)}
+
+
+def _scaled(table: "DepthTable", sample: dict[str, Any] | None) -> Any:
+    from symoptics._experiment.lab.settings import KINDS, checked, single
+
+    length = with_table_depth(sample or {}, table)["pump_depth"]
     if sample is None:
         warn(f"the depth x of {table.source} is in units of Lambda = {length}, and so kappa is k0 times that")
-    else:
-        sample["pump_depth"] = length
     return table.scaled(single("--pump-depth", checked("--pump-depth", length, *KINDS["pump_depth"])))
 
 
@@ -108,10 +120,19 @@ def output_options(*formats: str) -> Decorator:
     )
 
 
-def chosen_format(format_name: str | None, output: Path | None, formats: Sequence[str]) -> str:
-    """The format asked for, else that of the output's extension, else the first. Call it before any long work."""
-    if output is not None and not output.parent.is_dir():
-        raise InputError(f"cannot write {str(output)!r}: there is no such folder")
+def chosen_format(
+    format_name: str | None, output: Path | None, formats: Sequence[str], *sources: Source, plot: Path | None = None
+) -> str:
+    """The format asked for, else that of the output's extension, else the first.
+
+    Call it before any long work: it refuses a file that cannot be written, or whose writing would destroy a source.
+    """
+    if output is not None and formats == TABLE_FORMATS and output.suffix.lower() in PLOT_FORMATS:
+        raise InputError(f"-o writes a table, not {output.suffix}; draw with --plot")
+    if plot is not None and plot.suffix.lower() not in PLOT_FORMATS:
+        raise InputError(f"--plot writes {', '.join(PLOT_FORMATS)}, not {quoted(plot.name)}")
+    _require_writable("--plot", plot, sources)
+    _require_writable("-o", output, (*sources, plot))
     if output is not None and format_name is None and output.suffix.lower()[1:] in _NOT_TEXT.split():
         known = ", ".join(suffix for suffix, name in _EXTENSIONS.items() if name in formats and suffix != ".pdf")
         raise InputError(f"-o cannot write a {output.suffix} file; use {known}, or give --format to keep the name")
@@ -119,6 +140,21 @@ def chosen_format(format_name: str | None, output: Path | None, formats: Sequenc
     if chosen not in formats:
         raise InputError(f"this command cannot write {chosen}; it writes {', '.join(formats)}")
     return chosen
+
+
+def _require_writable(option: str, target: Path | None, others: Sequence[Source]) -> None:
+    if target is not None and not target.parent.is_dir():
+        raise InputError(f"cannot write {str(target)!r}: there is no such folder")
+    for other in others:
+        if target is not None and other is not None and _same_file(target, Path(other)):
+            raise InputError(f"{option} would overwrite {quoted(other)}; choose another name")
+
+
+def _same_file(first: Path, second: Path) -> bool:
+    try:
+        return first.samefile(second)
+    except (OSError, ValueError):
+        return False
 
 
 def deliver(text: str, output: Path | None) -> None:

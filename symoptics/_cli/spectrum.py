@@ -5,10 +5,8 @@ from pathlib import Path
 import click
 
 from symoptics._cli import lab_options as lab
-from symoptics._cli.options import chosen_format, deliver, output_options
+from symoptics._cli.options import TABLE_FORMATS, chosen_format, deliver, output_options
 from symoptics._printing.figures import drawing, save
-
-FORMATS = ("text", "csv", "json", "latex")
 
 
 @click.command("spectrum")
@@ -20,7 +18,7 @@ FORMATS = ("text", "csv", "json", "latex")
 @click.option("--window", metavar="START:STOP", help='Such as "2:11 ps". By default, all that both traces cover.')
 @click.option("--frequency", metavar="PROBE", help='Such as "0.5:2:40 THz". By default, where the reference is clear.')
 @lab.plot_option
-@output_options(*FORMATS)
+@output_options(*TABLE_FORMATS)
 def command(
     reference: str,
     pumped: str | None,
@@ -39,10 +37,13 @@ def command(
     traces; choose among its measurements as in scan.thz:NAME.
     """
     names = [name for given in (reference, pumped) if given for name in (given, given.rpartition(":")[0])]
-    lab.check_destinations(output, plot, *filter(None, names))
     # Whatever a file is called, `invert` must be able to read it.
     format_name = chosen_format(
-        format_name or ("csv" if output and output.suffix in ("", ".txt", ".dat") else None), output, FORMATS
+        format_name or ("csv" if output and output.suffix in ("", ".txt", ".dat") else None),
+        output,
+        TABLE_FORMATS,
+        *filter(None, names),
+        plot=plot,
     )
     from symoptics._experiment.traces.ratio import transformed
 

@@ -5,16 +5,14 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from symoptics._cli.lab_options import check_destinations, laboratory_options, model_record, plot_option, sources, sweep
-from symoptics._cli.options import ModelOptions, chosen_format, deliver, model_options, output_options
+from symoptics._cli.lab_options import derived_sweep, laboratory_options, model_record, plot_option, sources
+from symoptics._cli.options import TABLE_FORMATS, ModelOptions, chosen_format, deliver, model_options, output_options
 
 if TYPE_CHECKING:
     from symoptics._api.derivation import Derivation
     from symoptics._api.validity import Validity
     from symoptics._experiment.lab.sweep import Sweep
     from symoptics._printing.tables import Table
-
-FORMATS = ("text", "csv", "json", "latex")
 
 
 @click.command("validity")
@@ -25,7 +23,7 @@ FORMATS = ("text", "csv", "json", "latex")
 @click.option("--terms", type=int, default=2, show_default=True, help="Try each form with up to this many terms.")
 @click.option("--regime", "regimes", multiple=True, help="Try this regime or scaling; by default, each named one.")
 @plot_option
-@output_options(*FORMATS)
+@output_options(*TABLE_FORMATS)
 def command(
     profile: str,
     model: ModelOptions,
@@ -43,14 +41,12 @@ def command(
     The laboratory parameters are those of `symoptics evaluate`, ranges included. With --plot, it draws a map of where
     each form is within the tolerance, over |nu| and |xi_0|.
     """
-    check_destinations(output, plot, profile, *sources(laboratory))
-    format_name = chosen_format(format_name, output, FORMATS)
+    format_name = chosen_format(format_name, output, TABLE_FORMATS, profile, *sources(laboratory), plot=plot)
     from symoptics._api.validity import named_forms, read_tolerance
     from symoptics._limits.regimes import read_terms
 
     tolerance, terms = read_tolerance(tolerance), read_terms(terms)
-    derivation = model.derive(profile, laboratory)
-    points = sweep(derivation._profile, assignments, laboratory)
+    derivation, points = derived_sweep(model, profile, assignments, laboratory)
     chosen = [derivation.limit(regime, count) for regime in regimes for count in range(1, terms + 1)]
     validity = derivation.validity(*(chosen or named_forms(derivation, terms)), **points.inputs)
     holding = validity.holding(tolerance)

@@ -35,7 +35,7 @@ def command(
 
     Without PROFILE, it checks each built-in profile. The exit status is 1 if a check fails.
     """
-    format_name = chosen_format(format_name, output, FORMATS)
+    format_name = chosen_format(format_name, output, FORMATS, profile)
     if profile is None and (assignments or model.absorption):
         raise InputError("--set and --absorption need a PROFILE")
     typed = assigned(assignments)

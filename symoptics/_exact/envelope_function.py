@@ -17,7 +17,7 @@ from symoptics._exact.reduction.envelope import Envelope, coefficients, open_env
 from symoptics._exact.reduction.frobenius import polynomials
 from symoptics._model.inputs import exact_values
 from symoptics._model.maxwell import local_eps, system
-from symoptics._model.precision import guard_bits, settled, stepped
+from symoptics._model.precision import from_imp, guard_bits, settled, stepped
 from symoptics._model.profiles.profile import Profile, make_profile
 from symoptics._model.symbols import ROOTS, beta, deps, eps, eps_sub, eta, kappa, shape_symbol, thickness
 
@@ -57,11 +57,7 @@ class EnvelopeFunction(sp.Function):
         return -P * slope - Q * w
 
     def _eval_evalf(self, prec: int) -> sp.Expr | None:
-        if not all(argument.is_number for argument in self.args):
-            return None
-        with mp.workprec(stepped(prec + 40)):
-            value = self._imp_(*(argument._to_mpmath(mp.mp.prec) for argument in self.args))
-        return sp.Expr._from_mpmath(value, prec)
+        return from_imp(self, prec, stepped(prec + 40))
 
     def _latex(self, printer: Any, exp: str | None = None) -> str:
         call = "w" + "'" * self.order + f"({printer._print(self.args[0])})"

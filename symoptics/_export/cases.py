@@ -9,7 +9,7 @@ import sympy as sp
 
 from symoptics._base.errors import ComputationError, InputError
 from symoptics._exact.direct_integration.shape_samples import require_profile
-from symoptics._export.limit.form_kernel import has_quadrature, without_subtraction
+from symoptics._export.limit.form_kernel import without_subtraction
 from symoptics._export.subject import RESULTS, Case
 from symoptics._limits import form_values
 from symoptics._limits.expansion import DEPARTURE, Expansion
@@ -50,7 +50,7 @@ def limiting_cases(expansion: Expansion, plain: bool) -> list[Case]:
         faint = points[0].inputs | dict.fromkeys(profile.parameter_names, 1e-9)
         points.append(Sample("shape parameters at which closed forms cancel", faint, HARD_TOLERANCE))
     cases = _cases(
-        profile, points, lambda inputs: _form_values(expansion, inputs, plain or not has_quadrature(profile))
+        profile, points, lambda inputs: _form_values(expansion, inputs, plain or not profile.is_smooth_half_space)
     )
     return cases[:-1] if plain else cases  # a plain function refuses nothing
 
@@ -97,7 +97,7 @@ def _form_values(expansion: Expansion, inputs: Mapping[str, Any], closed: bool) 
     point = exact_point(inputs, expansion.profile, _DIGITS)
     require_profile(expansion.profile, point)
     names = [name for name in RESULTS if name in expansion.results]
-    chain = expansion.chain(*expansion.stable_terms, *expansion.from_departure.values())
+    chain = expansion.computed
     surfaces = [link.surface for link in expansion.iterated.links] if expansion.iterated and not closed else []
     given = [eta, eta1, *(name for name in surfaces if name in chain)]
     found = form_values.values(expansion, [*(expansion.results[name] for name in names), *given], point, _DIGITS)

@@ -17,7 +17,7 @@ from symoptics._limits.expansion import Condition, Expansion
 from symoptics._limits.perturbation import integral_slope
 from symoptics._limits.riccati import K, Scaled, much, written
 from symoptics._limits.sources import Sources, as_displayed, change_of
-from symoptics._model.maxwell import local_eps, permittivity
+from symoptics._model.maxwell import permittivity
 from symoptics._model.steps import Step, equation
 from symoptics._model.symbols import beta, deps, eps, eta, kappa, shape_symbol, x
 
@@ -66,7 +66,7 @@ class BornSeries:
         found = scaled.orders(self._series, terms)
         orders = list(found)
         parts = {order: self._written(found[order], True) for order in orders[:terms]}
-        accuracy = orders[terms] if len(orders) > terms else orders[-1] + scaled.unit
+        accuracy = scaled.first_omitted(orders, terms)
         surface_U = self._surface_U(accuracy - min(orders[0], expand(scaled.system.Y2, scaled.values, 1).lead, 0))
         if surface_U is not None and self._inverted:
             impedances = [self._written(Polynomial.atom(atom), True) for atom in list(self._impedances)[:terms]]
@@ -169,7 +169,7 @@ class BornSeries:
         c, b, a, _ = map(as_displayed, self._formulas)
         departure = (1 / scaled.Phi if self._inverted else scaled.Phi) - self._deep
 
-        A, B = (entry.subs(local_eps, permittivity) for entry in (scaled.system.A, scaled.system.B))
+        A, B = scaled.system.at(permittivity)
         series, (source_series, linear, quadratic, _) = self._psi(span), self._expanded(span)
         right = (
             source_series

@@ -39,7 +39,7 @@ def limit_of(parent: Expansion, scaling: Scaling, terms: int, below: Order | Non
     if len(found) < terms:
         raise NoExpansion(scaling, f"past {len(found)} terms, the narrow layer and its tail scatter the wave in turn")
     orders, parts = tuple(found), tuple(written(part) for part in found.values())
-    accuracy = orders[terms] if len(orders) > terms else orders[-1] + scaled.unit
+    accuracy = scaled.first_omitted(orders, terms)
     sizes = (
         much(name, "<" if scaled.order[name] > 0 else ">", 1, "against the other inputs")
         for name in (kappa, eps, deps)

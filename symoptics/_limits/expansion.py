@@ -157,6 +157,11 @@ class Expansion:
             found |= {definition.lhs: definition.rhs for definition in self.named if definition.lhs in wanted}
         return {definition.lhs: definition.rhs for definition in self.named if definition.lhs in found}
 
+    @cached_property
+    def computed(self) -> dict[sp.Symbol, sp.Expr]:
+        """The chain that the coefficients need in floating point."""
+        return self.chain(*self.stable_terms, *self.from_departure.values())
+
     def unfold(self, expression: sp.Basic) -> sp.Basic:
         """The expression in the model's symbols alone."""
         return unfolded(expression, rules(*self.named))

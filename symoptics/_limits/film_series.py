@@ -19,7 +19,7 @@ from symoptics._limits.riccati import K, NoExpansion, Scaled, much, written
 from symoptics._limits.sources import Sources, as_displayed, change_of
 from symoptics._model import maxwell
 from symoptics._model.generic_point import generic_residual
-from symoptics._model.maxwell import local_eps, permittivity
+from symoptics._model.maxwell import permittivity
 from symoptics._model.steps import Step, equation, rules
 from symoptics._model.symbols import beta, deps, eps, eps_sub, eta, kappa, shape_symbol, x
 
@@ -60,7 +60,7 @@ class FilmSeries:
         parts = {
             order: written(part, integrals.named(part, k < terms)) for k, (order, part) in enumerate(found.items())
         }
-        accuracy = (orders[terms] if len(orders) > terms else orders[-1] + scaled.unit) - min(orders[0], 0)
+        accuracy = scaled.first_omitted(orders, terms) - min(orders[0], 0)
         unpumped = Unpumped(
             self._bare.Phi,
             system.t_far(self._bare.Phi, self._bare.U, eps_sub),
@@ -149,7 +149,7 @@ class FilmSeries:
             slopes = {
                 part.diff(x): line.rhs - (line.lhs - part.diff(x)) for part, line in zip(X, shown[-2:], strict=True)
             }
-            A, B = (entry.subs(local_eps, permittivity) for entry in (system.A, system.B))
+            A, B = system.at(permittivity)
             for law in (U.diff(x) - sp.I * kappa * A * V, V.diff(x) - sp.I * kappa * B * U):
                 law = law.xreplace(slopes).xreplace(
                     {permittivity: eps + deps * shape_symbol, scaled.nu: 2 * sp.I * kappa * eta}

@@ -61,7 +61,7 @@ class Perturbation:
         scaled = self._scaled
         found = self._orders(terms)
         orders = list(found)
-        accuracy = orders[terms] if len(orders) > terms else orders[-1] + scaled.unit
+        accuracy = scaled.first_omitted(orders, terms)
         parts = {order: written(part) for order, part in found.items()}
         if terms == 1:
             parts[orders[0]] = self.wave.departure

@@ -8,7 +8,7 @@ and Φ → Y₂ at depth (Lopez, Sahota and Dodge, arXiv:2410.21496, Eqs. 19-36,
 """
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
@@ -26,7 +26,7 @@ from symoptics._model import maxwell
 from symoptics._model.branches.root_near import RootNear
 from symoptics._model.definitions import Definitions, rewritten
 from symoptics._model.generic_point import generic_residual
-from symoptics._model.maxwell import local_eps, system
+from symoptics._model.maxwell import system
 from symoptics._model.profiles.profile import Profile
 from symoptics._model.steps import Step, equation
 from symoptics._model.symbols import (
@@ -120,6 +120,10 @@ class Scaled:
             raise InputError(f"only {len(found)} non-vanishing orders were found in {regime_name(self.scaling)}")
         return dict(list(found.items())[: terms + spare])
 
+    def first_omitted(self, orders: Sequence[Order], terms: int) -> Order:
+        """Its order, or the least that it can have."""
+        return orders[terms] if len(orders) > terms else orders[-1] + self.unit
+
     def _growing(self, series: Callable[[Order], Series]) -> Iterator[dict[Order, Polynomial]]:
         span, known, idle = Fraction(0), 0, 0
         while idle < _MAX_VANISHING:
@@ -201,7 +205,7 @@ class Scaled:
             yield much(eps, "<", beta**2, "the incidence is oblique enough that η stays away from zero")
 
     def _riccati(self) -> Step:
-        A, B = (entry.subs(local_eps, maxwell.permittivity) for entry in (self.system.A, self.system.B))
+        A, B = self.system.at(maxwell.permittivity)
         slope = sp.I * kappa * (B - A * self.Phi**2)
         ratio, laws = maxwell.V / maxwell.U, {law.lhs: law.rhs for law in self.system.steps[0].equations}
         return Step(
@@ -210,7 +214,7 @@ class Scaled:
             "into the medium it tends to {2} at depth, where {3}; in the incident medium {4}.",
             (equation(self.Phi.diff(x), slope),),
             inline=(
-                equation(maxwell.permittivity, eps + deps * sp.Function("s")(x)),
+                equation(maxwell.permittivity, eps + deps * shape_symbol),
                 equation(self.Phi, ratio),
                 self.system.Y2,
                 *(equation(*pair) for pair in ROOTS.items()),

@@ -53,8 +53,8 @@ def derive_limit(profile: Profile, polarization: str, scaling: Scaling, terms: i
 
 def _nearest(profile: Profile, scaling: Scaling) -> str:
     """Of the named regimes that exist for every profile of its kind, the one whose powers are closest."""
-    smooth = not (profile.film or profile.table or profile.shape.is_Piecewise)
-    names = [name for name, powers in list(REGIMES.items())[: 5 if smooth else 3] if powers != dict(scaling)]
+    always = list(REGIMES.items())[: 5 if profile.is_smooth_half_space else 3]
+    names = [name for name, powers in always if powers != dict(scaling)]
 
     def gap(name: str) -> float:
         return sum(abs(float(dict(scaling).get(key, 0)) - REGIMES[name].get(key, 0)) for key in ("kappa", "deps"))

@@ -38,9 +38,7 @@ class Sources:
     def __init__(self, scaled: Scaled) -> None:
         self._scaled, table = scaled, scaled.profile.table
         self._formula = scaled.shape if table is None else table_shape(table, x)
-        self.integrals = self._integrals = Integrals(
-            self._formula, scaled.end, scaled.names, tuple(scaled.shape_values)
-        )
+        self.integrals = Integrals(self._formula, scaled.end, scaled.names, tuple(scaled.shape_values))
         self._whole_permittivity = False
         self._sources: dict[sp.Expr, Polynomial] = {}
 
@@ -65,7 +63,7 @@ class Sources:
         scaled = self._scaled
         if not scaled.shape.has(*scaled.shape_values):
             return (
-                Series.term(self._integrals.source(self._formula, "s"))
+                Series.term(self.integrals.source(self._formula, "s"))
                 if self._formula.has(x, u)
                 else Series.term(self._formula)
             )
@@ -87,7 +85,7 @@ class Sources:
                 raise NoExpansion(
                     self._scaled.scaling, f"it is not uniform in depth, since at some order {error}"
                 ) from None
-            source = self._integrals.source(shape, f"s_{len(self._sources)}") if shape != 1 else shape
+            source = self.integrals.source(shape, f"s_{len(self._sources)}") if shape != 1 else shape
             self._sources[formula] = Polynomial.of(constant * source)
         return self._sources[formula]
 
@@ -100,7 +98,7 @@ class Sources:
         self._whole_permittivity = True
         first = Series.term(change.parts[change.lead], change.lead)
         shape = change.parts[change.lead] * Polynomial.atom(deps, -1)
-        share = Series.term(deps * self._integrals.over_permittivity(shape))
+        share = Series.term(deps * self.integrals.over_permittivity(shape))
         rest = Series.term(ONE) - share
         correction = (change - first) * rest * medium.power(-sp.S.One, span)
         if correction.lead <= 0:

@@ -15,12 +15,6 @@ from symoptics._model.profiles.rational import RationalShape, y
 from symoptics._model.symbols import shape_symbol, u, x
 
 
-def is_normalised(profile: Profile) -> bool:
-    """Whether the shape is 1 at the surface, for any parameters."""
-    value = profile.surface_value
-    return bool(value == 1 or (sp.count_ops(value) <= MAX_FACTORED and sp.cancel(value - 1) == 0))
-
-
 def derivatives(profile: Profile) -> Iterator[sp.Expr]:
     """s(0), s′(0), s″(0), ...; it raises `Irregular` at the first that does not exist."""
     if profile.is_general:

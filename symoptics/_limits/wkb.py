@@ -193,7 +193,7 @@ class WKBSeries:
         root, shown = names.function("n"), range(min(terms, 3) + 1)
         corrections = [names.function(f"Phi_{n}") for n in shown]
         values = {_ROOT: root, local_eps: permittivity} | {_SLOPES[n]: permittivity.diff(x, n) for n in shown}
-        A, B = (entry.subs(local_eps, permittivity) for entry in (scaled.system.A, scaled.system.B))
+        A, B = scaled.system.at(permittivity)
 
         def residuals(*lines: sp.Eq) -> Iterator[sp.Expr]:
             parts = [line.rhs.xreplace({root: sp.sqrt(permittivity - beta**2)}) for line in lines]

@@ -76,19 +76,24 @@ def _names(expression: sp.Basic) -> set[sp.Basic]:
     return expression.atoms(sp.Symbol) | {call.func for call in expression.atoms(AppliedUndef)}
 
 
+def is_cheap_to_factor(expression: sp.Expr) -> bool:
+    powers = (power.exp for power in expression.atoms(sp.Pow) if power.exp.is_Integer)
+    return sp.count_ops(expression) <= _MAX_FACTORED and all(abs(power) <= _MAX_POWER for power in powers)
+
+
+def irrational_parts(expression: sp.Expr) -> dict[sp.Expr, sp.Dummy]:
+    """A symbol to stand for each, since factoring would split exp(a + b) and rewrite roots."""
+    parts = sp.ordered(expression.atoms(sp.Function, sp.Pow))  # or the result would differ from run to run
+    return {part: sp.Dummy() for part in parts if not (part.is_Pow and part.exp.is_Integer)}
+
+
 def tidy(expression: sp.Expr) -> sp.Expr:
     """The factored expression, if that is cheap to find and no longer."""
-    size = sp.count_ops(expression)
-    if size > _MAX_FACTORED or any(
-        power.exp.is_Integer and abs(power.exp) > _MAX_POWER for power in expression.atoms(sp.Pow)
-    ):
+    if not is_cheap_to_factor(expression):
         return expression
-    # Factoring would split exp(a + b) and rewrite roots, so whatever is not rational is held fixed.
-    held = {
-        part: sp.Dummy() for part in expression.atoms(sp.Function, sp.Pow) if not (part.is_Pow and part.exp.is_Integer)
-    }
+    held = irrational_parts(expression)
     factored = sp.factor(expression.xreplace(held)).xreplace({slot: part for part, slot in held.items()})
-    return factored if sp.count_ops(factored) <= size else expression
+    return factored if sp.count_ops(factored) <= sp.count_ops(expression) else expression
 
 
 def residual(expression: sp.Expr) -> sp.Expr:

@@ -14,6 +14,8 @@ import mpmath as mp
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
+from symoptics._model.precision import own_mpmath
+
 _WORKING_DIGITS, _CANCELLED_DIGITS = 70, 40
 
 
@@ -25,7 +27,7 @@ def generic_residual(expression: sp.Expr) -> sp.Expr:
 
 def cancels(terms: Iterable[tuple[Iterable[tuple[sp.Expr, int]], Fraction]]) -> bool:
     """Whether a sum is zero. Each term is some powers, and their coefficient."""
-    with mp.workdps(_WORKING_DIGITS):
+    with own_mpmath(_WORKING_DIGITS):
         try:
             parts = [
                 mp.fprod(_value(base) ** count for base, count in powers) * number.numerator / number.denominator

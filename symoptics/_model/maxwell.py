@@ -40,6 +40,10 @@ class System:
         """The admittance of the unexcited medium."""
         return eta / self.A.subs(local_eps, eps)
 
+    def at(self, medium: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
+        """A and B for this permittivity."""
+        return self.A.subs(local_eps, medium), self.B.subs(local_eps, medium)
+
     def r(self, Phi: sp.Expr) -> sp.Expr:
         return (self.Y1 - Phi) / (self.Y1 + Phi)
 

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from typing import Any
 
 import mpmath as mp
+import sympy as sp
 
 from symoptics._base.errors import ComputationError
 
@@ -36,6 +37,15 @@ def own_mpmath(dps: int | None = None) -> Iterator[None]:
             yield
         finally:
             mp.mp.prec, mp.mp.trap_complex = saved
+
+
+@own_mpmath()
+def from_imp(call: sp.Function, prec: int, working: int) -> sp.Expr | None:
+    """SymPy's `_eval_evalf`, for a function whose `_imp_` takes mpmath numbers. Precisions are in bits."""
+    if not all(argument.is_number for argument in call.args):
+        return None
+    mp.mp.prec = working
+    return sp.Expr._from_mpmath(call._imp_(*(mp.mpmathify(part._to_mpmath(working)) for part in call.args)), prec)
 
 
 def stepped(bits: int) -> int:

@@ -21,7 +21,7 @@ from symoptics._limits.expansion import DEPARTURE, Expansion
 from symoptics._model.branches.lossy import Lossy
 from symoptics._model.coefficients import FIELDS, Coefficients, against_unpumped, snapshot
 from symoptics._model.definitions import needed
-from symoptics._model.inputs import FILM, as_array, broadcast_shape, complete, illegal, require_legal
+from symoptics._model.inputs import as_array, broadcast_shape, complete, illegal, require_legal
 from symoptics._model.symbols import beta, eps, eta, in_depth, kappa
 from symoptics._numerics.evaluator import Evaluator
 from symoptics._numerics.formulas.iterated import Link
@@ -49,7 +49,7 @@ class FormEvaluator:
     def __init__(self, expansion: Expansion, exact: Evaluator, exact_s: Evaluator) -> None:
         self._form, self._exact, self._exact_s = expansion, exact, exact_s
         self._departure = sp.Add(*expansion.stable_terms, evaluate=False)
-        self._chain = expansion.chain(self._departure, *expansion.from_departure.values())
+        self._chain = expansion.computed
         self._in_departure = expansion.chain(self._departure)
         self._links = {link.surface: link for link in expansion.iterated.links} if expansion.iterated else {}
 
@@ -103,7 +103,7 @@ class FormEvaluator:
         profile = self._form.profile
         faults = [(f"{name} is not finite", ~np.isfinite(array)) for name, array in arrays.items() if array.ndim]
         faults += [(rule, broken) for _, rule, broken in illegal(arrays, profile)]
-        of_shape = {name: arrays[name] for name in (*profile.parameter_names, *FILM[:1] * profile.film)}
+        of_shape = {name: arrays[name] for name in profile.shape_names}
         if of_shape.keys() <= scalars.keys():
             require_profile(profile, scalars)
         elif profile.parameters:  # the exact kernel tests a shape as it prepares it

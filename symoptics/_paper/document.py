@@ -16,8 +16,8 @@ from symoptics._paper import audit_text, figure_4, figures_1_2
 from symoptics._paper.claims import Finding
 from symoptics._paper.table_1 import Cell
 from symoptics._printing import latex
-from symoptics._printing.article import Article, Items, Paragraph, displayed
-from symoptics._printing.formula.term_order import Much
+from symoptics._printing.article import Article, Paragraph, displayed
+from symoptics._printing.limit_report import listed
 from symoptics._printing.tex_escape import escaped
 
 PROFILES = {"exponential": "Exponential", "saturable": "Saturable", "tpa": "TPA", "combined": "Combined"}
@@ -156,9 +156,6 @@ def limiting_forms(profile: str) -> str:
 def _with_conditions(form: Form) -> Article:
     report = form._report
     result = report.equation("Sigma")
-    relations = tuple(Much(c.relation) if c.strong else c.relation for c in form.conditions)
-    items = tuple(
-        Paragraph(f"{{0}}: {c.phrase}.", (shown,)) for c, shown in zip(form.conditions, relations, strict=True)
-    )
+    relations, items = listed(form.conditions)
     blocks = displayed((result,), tuple(report.where(sp.Tuple(result.rhs, *relations))))
-    return replace(report.article, blocks=(*blocks, Paragraph("Conditions:"), Items(items)))
+    return replace(report.article, blocks=(*blocks, Paragraph("Conditions:"), items))

@@ -8,7 +8,6 @@ import sympy as sp
 
 from symoptics._exact.solution import QUANTITIES, Solution
 from symoptics._limits.expansion import Expansion
-from symoptics._limits.surface_derivatives import is_normalised
 from symoptics._model.profiles.profile import Profile
 from symoptics._model.steps import Step
 from symoptics._printing import latex, text
@@ -26,7 +25,7 @@ class _Writer:
     def _article(self, block: Display | Paragraph) -> Article:
         whole = self._report.complete
         return replace(whole, blocks=(block,), title=None).in_notation(
-            self._notation, is_normalised(self._report.profile)
+            self._notation, self._report.profile.is_normalised
         )
 
     def formula(self, expression: sp.Basic) -> dict[str, str]:

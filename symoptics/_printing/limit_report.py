@@ -7,10 +7,9 @@ from itertools import groupby
 
 import sympy as sp
 
-from symoptics._limits.expansion import Expansion
+from symoptics._limits.expansion import Condition, Expansion
 from symoptics._limits.inverse import inverse
 from symoptics._limits.regimes import NAMED
-from symoptics._limits.surface_derivatives import is_normalised
 from symoptics._model.steps import Step, equation, rules
 from symoptics._model.symbols import deps, fresh
 from symoptics._printing.article import Article, Block, Display, Heading, Items, Paragraph, checks, step_blocks
@@ -65,8 +64,8 @@ def _inverse(form: Expansion, notation: str) -> tuple[sp.Eq, tuple[sp.Eq, ...]]:
     parameters, Y1, Phi = form.profile.parameters, form.system.Y1, form.unpumped_Phi
     left, formula = deps, inverse(form)
     if notation == "laboratory":
-        in_laboratory = substitution(notation, parameters, is_normalised(form.profile))[deps]
-        left = fresh(photoconductivity(is_normalised(form.profile)), parameters)
+        in_laboratory = substitution(notation, parameters, form.profile.is_normalised)[deps]
+        left = fresh(photoconductivity(form.profile.is_normalised), parameters)
         formula = sp.Add(*(term * left / in_laboratory for term in sp.Add.make_args(formula)))
     Sigma, reflected, transmitted = (fresh(name, parameters) for name in ("Sigma", "dr_over_r", "dt_over_t"))
     measured = [-(Y1 - Phi) * reflected / (2 * Y1 + (Y1 - Phi) * reflected)]
@@ -114,12 +113,9 @@ def _derivation(form: Expansion, steps: Sequence[Step]) -> list[Block]:
         blocks += step_blocks([completed], [definition.lhs for definition in defining])
     if not form.conditions:
         return blocks
-    relations = tuple(Much(c.relation) if c.strong else c.relation for c in form.conditions)
-    items = tuple(
-        Paragraph(f"{{0}}: {c.phrase}.", (shown,)) for c, shown in zip(form.conditions, relations, strict=True)
-    )
+    relations, items = listed(form.conditions)
     defining = missing(*relations)
-    blocks += [Heading("Conditions"), Paragraph("The form holds under these conditions."), Items(items)]
+    blocks += [Heading("Conditions"), Paragraph("The form holds under these conditions."), items]
     return [*blocks, Paragraph("Here"), Display(defining)] if defining else blocks
 
 
@@ -130,3 +126,10 @@ def _chained(equations: Sequence[sp.Basic]) -> list[sp.Basic]:
         group = list(run)
         found += group if left is None or len(group) == 1 else [equation(left, Chain(*(part.rhs for part in group)))]
     return found
+
+
+def listed(conditions: tuple[Condition, ...]) -> tuple[tuple[sp.Basic, ...], Items]:
+    """The relations as they are shown, and a list of them with their meanings."""
+    relations = tuple(Much(c.relation) if c.strong else c.relation for c in conditions)
+    items = (Paragraph(f"{{0}}: {c.phrase}.", (shown,)) for c, shown in zip(conditions, relations, strict=True))
+    return relations, Items(tuple(items))

@@ -9,7 +9,6 @@ from functools import cached_property
 import sympy as sp
 
 from symoptics._base.errors import InputError, unknown
-from symoptics._limits.surface_derivatives import is_normalised
 from symoptics._model.definitions import needed
 from symoptics._model.maxwell import POWER_CHANGES, power_change
 from symoptics._model.profiles.profile import Profile
@@ -65,8 +64,8 @@ class Report:
     def text(self, quantity: str | None = None, notation: str = "dimensionless") -> str:
         return text.page(self.chosen(quantity, notation))
 
-    def markdown(self, quantity: str | None = None, notation: str = "dimensionless") -> str:
-        return latex.markdown(self.chosen(quantity, notation))
+    def markdown(self) -> str:
+        return latex.markdown(self.chosen(None, "dimensionless"))
 
     def latex(self, quantity: str | None, layout: str | None, notation: str, narrow: bool) -> str:
         layout = ("fragment" if quantity is None else "formula") if layout is None else layout
@@ -77,7 +76,7 @@ class Report:
 
     def chosen(self, quantity: str | None, notation: str, explained: bool = True) -> Article:
         """The whole derivation, or one quantity with all that a reader needs to compute it."""
-        article, normalised = self.complete, is_normalised(self.profile)
+        article, normalised = self.complete, self.profile.is_normalised
         if quantity is not None:
             shown = self.equation(quantity, notation)
             measured = self.inverse(notation)[1] if quantity == "inverse" and self.inverse else ()

@@ -72,3 +72,14 @@ def test_a_bad_stack_gets_one_line(capsys, options, cause):
 def test_the_longest_range_varies_fastest(columns):
     found = columns("evaluate", "exponential", "--preset", "K3C60", "--frequency", "1, 2 THz", "--angle", "0:60:3 deg")
     assert found["frequency (THz)"].tolist() == [1, 1, 1, 2, 2, 2]
+
+
+@pytest.mark.parametrize(
+    "command",
+    [["derive"], ["limit", "weak"], ["verify"], ["fields", *PROBE], ["evaluate", *PROBE], ["validity", *PROBE]],
+)
+def test_no_command_writes_over_its_table(tmp_path, capsys, command):
+    table, text = tmp_path / "shape.txt", "depth (nm), shape\n0, 1\n100, 0.4\n200, 0.1\n300, 0\n"
+    table.write_text(text)
+    assert run([command[0], str(table), *command[1:], "-o", str(table)]) != 0
+    assert "would overwrite" in capsys.readouterr().err and table.read_text() == text

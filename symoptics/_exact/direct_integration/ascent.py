@@ -13,11 +13,12 @@ import mpmath as mp
 import numpy as np
 
 from symoptics._base.errors import ComputationError
-from symoptics._exact.direct_integration.shape_samples import SampledShape, singular
+from symoptics._exact.direct_integration.shape_samples import SampledShape
 from symoptics._exact.direct_integration.table_rows import TableRows
 from symoptics._exact.direct_integration.taylor_step import MAX_GROWTH, TaylorStep, padded, taylor_from_circle
 from symoptics._exact.direct_integration.uniform_medium import UniformMedium
 from symoptics._model.profiles.profile import Profile
+from symoptics._model.profiles.validation import singular
 from symoptics._model.symbols import u, x
 
 MAX_STEPS = 3000

@@ -33,11 +33,9 @@ def integrate(profile: Profile, polarization: str, point: Point, dps: int, layer
     return _to_digits(lambda digits: _Sample(profile, polarization, point, layers, digits).coefficients(), point, dps)
 
 
-def integrate_fields(
-    profile: Profile, polarization: str, point: Point, dps: int, depths: Sequence[Any], layers: Stack = _BARE
-) -> Fields:
+def integrate_fields(profile: Profile, polarization: str, point: Point, dps: int, depths: Sequence[Any]) -> Fields:
     """The fields at these depths in the excited medium, for an incident U of 1, as lists of mpmath numbers."""
-    return _to_digits(lambda digits: _Sample(profile, polarization, point, layers, digits).fields(depths), point, dps)
+    return _to_digits(lambda digits: _Sample(profile, polarization, point, _BARE, digits).fields(depths), point, dps)
 
 
 def integrate_envelope(profile: Profile, polarization: str, point: Point, dps: int, depth: Any) -> tuple[Any, Any]:

@@ -11,12 +11,13 @@ from sympy.functions.elementary.hyperbolic import HyperbolicFunction
 from symoptics._base.errors import ComputationError, InputError
 from symoptics._model.precision import guard_bits, own_mpmath
 from symoptics._model.profiles.profile import Profile
-from symoptics._model.profiles.validation import NO_DECAY, SEARCH_DEPTH
+from symoptics._model.profiles.validation import NO_DECAY, SEARCH_DEPTH, singular, singular_bases
 from symoptics._model.symbols import in_depth, u, x
 
 _SATURATED = 1e40  # an exponent past this size stands for infinity
 _MAX_MARKS = 5000
 _SCREENING_DIGITS = 30
+_SIMPLE = 16  # the greatest size, and denominator, of a value that is put in exactly
 _SLIVER = 1e-12  # a branch point at the end of a piece does no harm, so marks come no closer to it than this
 _OFF_GRID = 0.381966  # the golden section: a shape that vanishes at two marks does not vanish here too
 
@@ -39,12 +40,6 @@ def _compiled(shape: sp.Expr) -> tuple[tuple[str, ...], Callable[..., Any], Call
 
     exponents, bases = ([in_depth(node) for node in nodes if node.has(x, u)] for nodes in (exponents, bases))
     return tuple(map(str, parameters)), compiled(in_depth(shape)), compiled(exponents), compiled(bases)
-
-
-def singular_bases(shape: sp.Expr) -> list[sp.Expr]:
-    """Its divisors, radicands and the arguments of its logarithms."""
-    bases = [power.base for power in shape.atoms(sp.Pow) if not (power.exp.is_Integer and power.exp > 0)]
-    return bases + [call.args[0] for call in shape.atoms(sp.log)]
 
 
 class SampledShape:
@@ -120,15 +115,10 @@ def _spread(first: Any, rest: Sequence[Any]) -> Any:
     return max(abs(value - first) for value in rest)
 
 
-def singular(depth: Any) -> InputError:
-    return InputError(f"the shape has a pole or a branch point inside the medium, at x = {mp.nstr(mp.re(depth), 3)}")
-
-
 def require_profile(profile: Profile, point: Mapping[str, Any]) -> None:
     """Refuse shape parameters for which the shape has a pole inside the medium, or does not decay."""
-    names = (*profile.parameter_names, *["thickness"] * profile.film)
-    if profile.table is None and names:
-        _require_profile(profile, tuple((name, mp.mpmathify(point[name])) for name in names))
+    if profile.table is None and profile.shape_names:
+        _require_profile(profile, tuple((name, mp.mpmathify(point[name])) for name in profile.shape_names))
 
 
 @lru_cache(maxsize=256)
@@ -138,16 +128,19 @@ def _require_profile(profile: Profile, values: tuple[tuple[str, Any], ...]) -> N
     try:
         for piece in profile.pieces(point):
             if piece.shape != 0:
-                SampledShape(_with_whole_numbers(piece.shape, point), point, piece.start, piece.end).marks(
-                    mp.mpf(10) ** -16
-                )
+                shape = _with_simple_values(piece.shape, point)
+                SampledShape(shape, point, piece.start, piece.end).marks(mp.mpf(10) ** -16)
     except InputError as fault:
         settings = (f"{name} = {complex(value) if value.imag else float(value.real):g}" for name, value in values)
         raise InputError(f"with {', '.join(settings)}, {fault}") from None
 
 
-def _with_whole_numbers(shape: sp.Expr, point: Mapping[str, Any]) -> sp.Expr:
-    """So that 1 + f(1 − u) is u for f = −1, where rounding would give it a zero at some depth."""
-    whole = {s: sp.Integer(int(point[s.name].real)) for s in shape.free_symbols if point.get(s.name) == -1}
-    simpler = shape.xreplace(whole)
+def _with_simple_values(shape: sp.Expr, point: Mapping[str, Any]) -> sp.Expr:
+    """Small whole numbers, halves and so on, put in exactly.
+
+    Then 1 + f(1 − u) is u for f = −1, where rounding would give it a zero at some depth.
+    """
+    scaled = {symbol: point[symbol.name] * _SIMPLE for symbol in shape.free_symbols if symbol.name in point}
+    simple = {s: sp.Rational(int(v.real), _SIMPLE) for s, v in scaled.items() if mp.isint(v) and abs(v) <= _SIMPLE**2}
+    simpler = shape.xreplace(simple)
     return shape if simpler == 0 or simpler.has(sp.nan, sp.zoo) else simpler

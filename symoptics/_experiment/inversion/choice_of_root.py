@@ -27,6 +27,8 @@ _WEAK = 0.03  # a whole turn would hardly end this close to no signal
 _MOSTLY = 0.7  # of a connected set; noise can make a true root look active at the rest
 _NEARLY_ALL = 0.85  # the rest may be where its phase passes through a whole turn
 _MORE_LOSS = 2.0  # nepers; a path that goes round by so much stays among passive media
+_SAME_ROOT = 1e-4  # roots that are relatively closer are one
+_DEPTHS = 24  # of a rough quadrature over the excited medium
 _SHIFTS = (1, -1, 2, -2)
 _ECHO_SHIFTS = np.array([*np.arange(-2.75, 3, 0.5), 0.5j, 1.5j])  # the last two absorb the echo
 _TURN = 2 * np.pi
@@ -107,44 +109,85 @@ def unwrapped(ratio: Array, pairs: Array, phase: Array | None = None, fluence: A
 @np.errstate(all="ignore")
 def choose(profile: Profile, response: Response, data: Array, winding: Winding, noise: Any) -> Choice:
     """`noise` is the standard deviation of each part of the data."""
-    run = winding.run
+    best = follow(response, data, 0 if response.reflected else winding.turns)
+    search = _Search(profile, response, data, winding, noise, best)
+    if not search.thick.any() or (response.reflected and not profile.film):
+        return Choice(best, np.zeros(response.size, bool))
+    return search.in_reflection(best) if response.reflected else search.in_transmission(best)
 
-    def passive(roots: Roots) -> Array:
-        margin = (10 * roots.error + 2 * noise) / abs(roots.slope)
-        return np.isfinite(roots.deps) & ~flags.gain(profile, response.inputs, roots.deps, margin)
 
-    def nearly_all(holds: Array, share: float = _MOSTLY) -> Array:
+class _Search:
+    """For the rivals of a first root, at the points where the layer is thick enough to have any."""
+
+    def __init__(
+        self, profile: Profile, response: Response, data: Array, winding: Winding, noise: Any, first: Roots
+    ) -> None:
+        self._profile, self._response, self._data, self._winding, self._noise = profile, response, data, winding, noise
+        signal = abs(np.log(data / response.unpumped)) + _TURN * abs(winding.turns)
+        self._strong, self._like = signal > _WEAK, LIKE_SIZE * np.nan_to_num(abs(first.deps), nan=np.inf)
+        self._largest = np.maximum(
+            self._like, np.where(self._strong, 2 * abs(response.inputs["eps"]) / response.peak, 0)
+        )
+        edges = profile.sample_depths(response.inputs, _DEPTHS)
+        self._weights = np.diff(edges, axis=0)
+        self._shape = np.nan_to_num(abs(profile.shape_at((edges[1:] + edges[:-1]) / 2, response.inputs)))
+        # What the largest deps could add to the phase of one pass: |Δη| is at most about √|Δε|.
+        path = np.sum(self._weights * np.sqrt(self._shape), axis=0)
+        self._phase = response.inputs["kappa"].real * np.sqrt(self._largest) * path
+        self.thick = (self._phase > 1) & np.isfinite(signal)
+
+    def in_reflection(self, best: Roots) -> Choice:
+        # With more echoes in reach than there are starting values, finding no rival proves nothing.
+        ambiguous = (self._phase > np.pi * _ECHO_SHIFTS.real.max()) & self._strong
+        for shift in _ECHO_SHIFTS:
+            rival = self._roots(self.thick, 0, self._echo_shifted(shift), 0)
+            # A film that is opaque can reflect much as one that is hardly excited, so there any size counts.
+            ambiguous |= self._is_another(rival, best) & ((abs(rival.deps) <= self._largest) | self._strong)
+        return Choice(best, ambiguous)
+
+    def in_transmission(self, best: Roots) -> Choice:
+        turns, run, stated = self._winding
+        again = self._roots(self.thick & ~self._is_passive(best), turns, 0, _MORE_LOSS)
+        best = _either(self._is_passive(again), again, best)
+        ambiguous, sound = np.zeros(self._response.size, bool), self._mostly(self._is_passive(best))
+        for shift in _SHIFTS:
+            rival = self._roots(self.thick, turns + shift, 0, _MORE_LOSS)
+            possible = self._mostly(self._is_another(rival, best) & (abs(rival.deps) <= self._largest))
+            possible &= self._mostly(self._strong, _NEARLY_ALL)
+            possible &= ~stated | (LIKE_SIZE * abs(rival.deps) < abs(best.deps))
+            better = ~sound & self._mostly(abs(rival.deps) <= self._like)
+            better = (better | _more_causal(rival, best, self._response, run, possible)) & possible & ~stated
+            best, sound, ambiguous = _either(better, rival, best), sound | better, ambiguous | possible
+        return Choice(best, ambiguous)
+
+    def _is_passive(self, roots: Roots) -> Array:
+        margin = (10 * roots.error + 2 * self._noise) / abs(roots.slope)
+        return np.isfinite(roots.deps) & ~flags.gain(self._profile, self._response.inputs, roots.deps, margin)
+
+    def _is_another(self, rival: Roots, best: Roots) -> Array:
+        return self._is_passive(rival) & ~(abs(rival.deps / best.deps - 1) < _SAME_ROOT)
+
+    def _mostly(self, holds: Array, share: float = _MOSTLY) -> Array:
+        """Whether it holds for this share of each point's connected set."""
+        run = self._winding.run
         return (np.bincount(run, holds) > share * np.bincount(run))[run]
 
-    best = follow(response, data, 0 if response.reflected else winding.turns)
-    signal = abs(np.log(data / response.unpumped)) + _TURN * abs(winding.turns)
-    like = LIKE_SIZE * np.nan_to_num(abs(best.deps), nan=np.inf)
-    largest = np.where(signal > _WEAK, np.maximum(like, 2 * abs(response.inputs["eps"]) / response.peak), like)
-    phase = _largest_phase(profile, response, largest)
-    thick = (phase > 1) & np.isfinite(signal)
-    if not thick.any() or (response.reflected and not profile.film):
-        return Choice(best, np.zeros(response.size, bool))
-    if not response.reflected:
-        again = _some(response, data, thick & ~passive(best), winding.turns, 0, largest)
-        best = _either(passive(again), again, best)
-    ambiguous, sound = np.zeros(response.size, bool), nearly_all(passive(best))
-    for shift in _ECHO_SHIFTS if response.reflected else _SHIFTS:
-        turns, start = (
-            (0, _echo_shifted(profile, response, shift)) if response.reflected else (winding.turns + shift, 0)
-        )
-        rival = _some(response, data, thick, turns, start, largest)
-        # A film that is opaque can reflect much as one that is hardly excited, so there any size counts.
-        plausible = (abs(rival.deps) <= largest) | (response.reflected & (signal > _WEAK))
-        possible = passive(rival) & plausible & ~(abs(rival.deps / best.deps - 1) < 1e-4)
-        if not response.reflected:
-            possible = nearly_all(possible) & nearly_all(signal > _WEAK, _NEARLY_ALL)
-            possible &= ~winding.stated | (LIKE_SIZE * abs(rival.deps) < abs(best.deps))
-            better = (~sound & nearly_all(abs(rival.deps) <= like)) | _more_causal(rival, best, response, run, possible)
-            better &= possible & ~winding.stated
-            best, sound = _either(better, rival, best), sound | better
-        ambiguous |= possible
-    # With more echoes in reach than there are starting values, finding no rival proves nothing.
-    return Choice(best, ambiguous | (response.reflected & (phase > np.pi * _ECHO_SHIFTS.real.max()) & (signal > _WEAK)))
+    def _echo_shifted(self, turns: complex) -> Array:
+        """The deps that would add about so many turns to the phase of the echo from the back face."""
+        inputs, peak = self._response.inputs, self._shape.max(axis=0)
+        width = np.sum(self._weights * self._shape, axis=0) / peak
+        change = (np.pi * turns + 0.1j) / (inputs["kappa"] * width)
+        return change * (2 * wave_root(inputs["eps"] - inputs["beta"] ** 2) + change) / peak
+
+    def _roots(self, where: Array, turns: Any, start: Any, loss: float) -> Roots:
+        """Other roots, at some of the points."""
+        found = np.full((4, self._response.size), np.nan + 0j)
+        if where.any():
+            turns, start = (np.broadcast_to(value, where.shape)[where] for value in (turns, start))
+            response, largest = self._response.only(where), 9 * self._largest[where]
+            roots = follow(response, self._data[where], turns, start=start, loss=loss, largest=largest)
+            found[:, where] = [*vars(roots).values()]
+        return Roots(found[0], found[1], found[2], found[3].real)
 
 
 def _more_causal(rival: Roots, best: Roots, response: Response, run: Array, where: Array) -> Array:
@@ -156,37 +199,6 @@ def _more_causal(rival: Roots, best: Roots, response: Response, run: Array, wher
         new, old = (flags.drude_misfit(kappa[first], -1j * (roots.deps * kappa)[first]) for roots in (rival, best))
         found[rows] = 3 * new < old
     return found
-
-
-def _depths(profile: Profile, response: Response) -> tuple[Array, Array]:
-    """The weights of a rough quadrature over the excited medium, and |shape| at its points."""
-    edges = profile.sample_depths(response.inputs, 24)
-    return np.diff(edges, axis=0), np.nan_to_num(abs(profile.shape_at((edges[1:] + edges[:-1]) / 2, response.inputs)))
-
-
-def _largest_phase(profile: Profile, response: Response, largest: Array) -> Array:
-    """What a deps of this size could add to the phase of one pass: |Δη| is at most about √|Δε|."""
-    weights, shape = _depths(profile, response)
-    return response.inputs["kappa"].real * np.sqrt(largest) * np.sum(weights * np.sqrt(shape), axis=0)
-
-
-def _echo_shifted(profile: Profile, response: Response, turns: complex) -> Array:
-    """The deps that would add about so many turns to the phase of the echo from the back face."""
-    (weights, shape), inputs = _depths(profile, response), response.inputs
-    eta, width = wave_root(inputs["eps"] - inputs["beta"] ** 2), np.sum(weights * shape, axis=0) / shape.max(axis=0)
-    change = (np.pi * turns + 0.1j) / (inputs["kappa"] * width)
-    return change * (2 * eta + change) / shape.max(axis=0)
-
-
-def _some(response: Response, data: Array, where: Array, turns: Any, start: Any, largest: Array) -> Roots:
-    """Other roots, at some of the points."""
-    found = np.full((4, response.size), np.nan + 0j)
-    if where.any():
-        turns, start = (np.broadcast_to(value, where.shape)[where] for value in (turns, start))
-        loss = 0 if response.reflected else _MORE_LOSS
-        roots = follow(response.only(where), data[where], turns, start=start, loss=loss, largest=9 * largest[where])
-        found[:, where] = [*vars(roots).values()]
-    return Roots(found[0], found[1], found[2], found[3].real)
 
 
 def _either(where: Array, first: Roots, second: Roots) -> Roots:

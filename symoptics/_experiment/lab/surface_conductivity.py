@@ -23,13 +23,15 @@ class Surface(NamedTuple):
 
 def surface(profile: Profile, values: Mapping[str, Any]) -> Surface:
     """`values` holds the shape parameters, as numbers or arrays."""
-    if profile.built_in or profile.absorption or (exact := _at_surface(profile)) == 1:
+    if profile.is_normalised:
         return Surface(1.0)
+    if (exact := profile.surface_value).has(sp.nan):
+        raise InputError("the shape has no finite value at the surface, so it has no surface photoconductivity")
     value, buried = np.array(0.0), np.array(True)
     if exact != 0:
         if missing := [name for name in profile.parameter_names if name not in values]:
             raise InputError(f"the surface value of the shape needs {', '.join(missing)}: give it in parameters=")
-        own = {name: values[name] for name in (*profile.parameter_names, *["thickness"] * profile.film)}
+        own = {name: values[name] for name in profile.shape_names}
         value = profile.shape_at(0.0, own) if exact.has(sp.Piecewise) else numeric(exact)(own)
         if profile.table is None:
             size = abs(profile.shape_at(profile.sample_depths(own, 120), own))
@@ -50,12 +52,3 @@ def surface(profile: Profile, values: Mapping[str, Any]) -> Surface:
 def warn_if_buried(note: str, quantity: str = "delta_sigma") -> None:
     if note:
         warn(f"{quantity} is {note}")
-
-
-def _at_surface(profile: Profile) -> sp.Expr:
-    value = profile.surface_value
-    if value.has(sp.nan):
-        raise InputError("the shape has no finite value at the surface, so it has no surface photoconductivity")
-    # Only a ratio of two small products is worth cancelling: expanding a high power could take minutes.
-    small = sp.count_ops(value) < 40 and all(p.exp.is_number and abs(p.exp) < 5 for p in value.atoms(sp.Pow))
-    return sp.S.One if small and not value.has(sp.Piecewise) and sp.cancel(value) == 1 else value

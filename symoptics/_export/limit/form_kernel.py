@@ -1,8 +1,6 @@
 """A limiting form as a kernel, with the entry points of the exact one."""
 
-import ast
 import keyword
-from importlib.resources import files
 
 import sympy as sp
 
@@ -17,14 +15,13 @@ from symoptics._limits.expansion import DEPARTURE, Expansion
 from symoptics._model.branches.lossy import Lossy
 from symoptics._model.definitions import needed
 from symoptics._model.inputs import MEDIUM
-from symoptics._model.profiles.profile import Profile
 from symoptics._model.steps import rules
 from symoptics._model.symbols import MODEL, ROOTS, beta, deps, eps, eta, eta1, kappa, n1
 from symoptics._numerics.formulas.iterated import IteratedIntegrals
 from symoptics._numerics.formulas.quadrature import DIVERGENT
 from symoptics._numerics.formulas.rounding_bounds import CANCELLED, USELESS, Number
-from symoptics._numerics.kernel.build import ENTRY_POINTS, describe
-from symoptics._numerics.kernel.dead_code import Functions, specialise
+from symoptics._numerics.kernel.build import ENTRY_POINTS, describe, routine_texts, source_of
+from symoptics._numerics.kernel.dead_code import collected
 from symoptics._numerics.kernel.from_sympy import Function, as_complex, code, real
 from symoptics._numerics.kernel.language import PRIMITIVES
 
@@ -74,11 +71,6 @@ def _lineage(form: Expansion) -> list[Expansion]:
     return [*([] if form.parent is None else _lineage(form.parent)), form]
 
 
-def has_quadrature(profile: Profile) -> bool:
-    """The exported quadrature is for a smooth shape in a half-space."""
-    return not (profile.film or profile.table or profile.shape.is_Piecewise)
-
-
 def _plain_formulas(form: Expansion) -> tuple[tuple[sp.Symbol, sp.Expr], ...]:
     Sigma, Phi = sp.Symbol("Sigma"), sp.Dummy("Phi")
     results = {Sigma: sp.Add(*form.stable_terms) / form.denominator, Phi: form.Phi(Sigma)}
@@ -126,11 +118,10 @@ def _is_short(line: str) -> bool:
 def _source(expansion: Expansion) -> str:
     """The exact kernel lends its test of the shape, its arithmetic, and the result from which the error is measured."""
     exact = describe(expansion.profile, expansion.polarization)
-    packages = (files(f"symoptics.{stage}.routines") for stage in ("_numerics.kernel", "_export.limit"))
-    paths = [path for package in packages for path in sorted(package.iterdir(), key=lambda path: path.name)]
-    functions: Functions = {}
-    constants: dict[str, object] = {"CANCELLED": CANCELLED, "USELESS": USELESS, "DIVERGENT": DIVERGENT}
-    _collect([*(p.read_text("utf-8") for p in paths if p.name.endswith(".py")), exact.source], functions, constants)
+    functions, constants = collected(
+        [*routine_texts("_numerics.kernel"), *routine_texts("_export.limit"), exact.source]
+    )
+    constants |= {"CANCELLED": CANCELLED, "USELESS": USELESS, "DIVERGENT": DIVERGENT}
     functions["examine_shape"] = functions.pop("prepare")
     functions["examine_shape"].name = "examine_shape"
     functions["exact_solution"] = functions.pop("solve")
@@ -144,21 +135,8 @@ def _source(expansion: Expansion) -> str:
     if solver.iterated.links:
         series = None if exact.rational else [argument.arg for argument in functions["shape_series"].args.args]
         texts += depth_routines(solver.iterated, series)
-    _collect(texts, functions, constants)
-    used = specialise(functions, constants, ENTRY_POINTS).values()
-    read = {"SHAPE_SIZE", *(node.id for function in used for node in ast.walk(function) if isinstance(node, ast.Name))}
-    header = "\n".join(f"{name} = {value!r}" for name, value in constants.items() if name in read)
-    return "\n\n\n".join([header, *map(ast.unparse, used)]) + "\n"
-
-
-def _collect(texts: list[str], functions: Functions, constants: dict[str, object]) -> None:
-    """A later definition replaces an earlier one."""
-    for statement in (statement for text in texts for statement in ast.parse(text).body):
-        match statement:
-            case ast.FunctionDef(name):
-                functions[name] = statement
-            case ast.Assign([ast.Name(name)], ast.Constant(value)):
-                constants[name] = value
+    own_functions, own_constants = collected(texts)
+    return source_of(functions | own_functions, constants | own_constants, ENTRY_POINTS)
 
 
 class _Solver:
@@ -167,8 +145,8 @@ class _Solver:
     def __init__(self, expansion: Expansion, first_parameter: int, scope: Scope) -> None:
         self._expansion, self._first_parameter = expansion, first_parameter
         self._scope = scope.inner([*_VARIABLES.split(), *(symbol.name for symbol in MODEL)])
-        self._kept = expansion.chain(*expansion.stable_terms, *expansion.from_departure.values())
-        whole = expansion.iterated if has_quadrature(expansion.profile) else None
+        self._kept = expansion.computed
+        whole = expansion.iterated if expansion.profile.is_smooth_half_space else None  # the quadrature serves no other
         self.iterated = (whole or IteratedIntegrals((), ())).part(self._kept)
         self._places = {link.surface: place for place, link in enumerate(self.iterated.links)}
         formulas = [*expansion.terms, *self._kept.values()]

@@ -1,10 +1,10 @@
 """Formulas as a person would write them, by steps whose cost is bounded."""
 
-import math
 from collections.abc import Iterable
 
 import sympy as sp
 
+from symoptics._model.definitions import irrational_parts
 from symoptics._model.erfc import erfc
 from symoptics._model.symbols import deps, eps
 
@@ -14,8 +14,7 @@ MAX_FACTORED = 40
 
 def factored(expression: sp.Expr) -> sp.Expr:
     """Factored as a rational function, with whatever is not rational held fixed."""
-    parts = sp.ordered(expression.atoms(sp.Function, sp.Pow))  # or the result would differ from run to run
-    held = {part: sp.Dummy() for part in parts if not (part.is_Pow and part.exp.is_Integer)} | {sp.I: sp.Dummy()}
+    held = irrational_parts(expression) | {sp.I: sp.Dummy()}
     factors = sp.Mul.make_args(sp.factor(expression.xreplace(held)))
     restore = {slot: part for part, slot in held.items()}
     powers = (factor.as_base_exp() for factor in factors)
@@ -36,7 +35,7 @@ def common_factor(parts: Iterable[sp.Expr]) -> sp.Expr:
             shared[base] = min(counts)
     if not shared:
         return sp.Add(*parts)
-    number = sp.Rational(math.gcd(*(n.p for n in numbers)), math.lcm(*(n.q for n in numbers)))
+    number = sp.gcd(list(numbers))
     number = -number if all(n < 0 for n in numbers) else number
     inner = (
         sp.Mul(n / number, *(base ** (count - shared.get(base, 0)) for base, count in power.items()))

@@ -76,7 +76,7 @@ def substitution(shape: sp.Expr, film: bool, expanded: tuple[sp.Symbol, ...] = (
         return None
     rates += [_power_of_y(base) * p.exp for p in roots if (base := rational_shape(p.base))]
     ratios = [ratio for ratio in (sp.cancel(rate / rates[0]) for rate in rates) if ratio.is_Rational]
-    rate = rates[0] * sp.Rational(math.gcd(*(ratio.p for ratio in ratios)), math.lcm(*(ratio.q for ratio in ratios)))
+    rate = rates[0] * abs(sp.gcd(list(ratios)))
     if not (film or rate.is_positive or rational_shape(shape) or _needs_positive(shape, rate)):
         return None
     try:

@@ -6,6 +6,8 @@ import mpmath as mp
 import numpy as np
 import sympy as sp
 
+from symoptics._model.precision import from_imp
+
 
 def _with_loss(value: Any) -> Any:
     if isinstance(value, np.ndarray | np.generic):
@@ -41,10 +43,7 @@ class Lossy(sp.Function):
         return sp.S.One
 
     def _eval_evalf(self, prec: int) -> sp.Expr | None:
-        if not self.args[0].is_number:
-            return None
-        with mp.workprec(prec):
-            return sp.Expr._from_mpmath(_with_loss(self.args[0]._to_mpmath(prec)), prec)
+        return from_imp(self, prec, prec)
 
     def _latex(self, printer: Any, exp: str | None = None) -> str:
         body = rf"\left({printer._print(self.args[0])} + i0\right)"

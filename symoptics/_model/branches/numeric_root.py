@@ -1,6 +1,6 @@
 """The one square root, in NumPy and in mpmath.
 
-Its cut lies on the negative imaginary axis, so it stays continuous when noise or a signed zero puts the
+Its cut lies on the negative imaginary axis, so it stays continuous when rounding or a signed zero puts the
 imaginary part of a measured permittivity just below zero.
 """
 

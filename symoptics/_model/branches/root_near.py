@@ -39,15 +39,8 @@ class RootNear(sp.Function):
     def fdiff(self, argindex: int = 1) -> sp.Expr:
         return 1 / (2 * self) if argindex == 1 else sp.S.Zero
 
-    def _eval_power(self, exponent: sp.Expr) -> sp.Expr | None:
-        return self.args[0] ** (exponent / 2) if exponent.is_even else None
-
-    def _eval_evalf(self, prec: int) -> sp.Expr | None:
-        if not self.is_number:
-            return None
-        with mp.workprec(prec + 10):
-            return sp.Expr._from_mpmath(root_near(*(mp.mpmathify(a._to_mpmath(prec + 10)) for a in self.args)), prec)
-
+    _eval_power = WaveRoot._eval_power
+    _eval_evalf = WaveRoot._eval_evalf
     # It is shown as a plain root; the form's conditions state the branch.
     _latex = WaveRoot._latex
     _pretty = WaveRoot._pretty

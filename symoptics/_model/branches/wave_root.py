@@ -2,10 +2,12 @@
 
 from typing import Any
 
-import mpmath as mp
 import sympy as sp
 
 from symoptics._model.branches.numeric_root import wave_root
+from symoptics._model.precision import from_imp
+
+_SPARE_BITS = 10
 
 
 class WaveRoot(sp.Function):
@@ -40,10 +42,7 @@ class WaveRoot(sp.Function):
         return self.args[0] ** (exponent / 2) if exponent.is_even else None
 
     def _eval_evalf(self, prec: int) -> sp.Expr | None:
-        if not self.args[0].is_number:
-            return None
-        with mp.workprec(prec + 10):
-            return sp.Expr._from_mpmath(wave_root(mp.mpmathify(self.args[0]._to_mpmath(prec + 10))), prec)
+        return from_imp(self, prec, prec + _SPARE_BITS)
 
     def _latex(self, printer: Any, exp: str | None = None) -> str:
         root = rf"\sqrt{{{printer._print(self.args[0])}}}"

@@ -13,6 +13,7 @@ import sympy as sp
 
 from symoptics._base.errors import InputError, unknown
 from symoptics._base.warning import warn
+from symoptics._model.definitions import is_cheap_to_factor
 from symoptics._model.inputs import FILM, MEDIUM, declared_as
 from symoptics._model.profiles import equivalent_models
 from symoptics._model.profiles.parser import read_formula
@@ -68,6 +69,10 @@ class Profile:
     def is_general(self) -> bool:
         return self.name == "general"
 
+    @property
+    def is_smooth_half_space(self) -> bool:
+        return not (self.film or self.table or self.shape.is_Piecewise)
+
     @cached_property
     def parameters(self) -> tuple[sp.Symbol, ...]:
         """In alphabetical order; of two names that differ in case alone, the capital comes first."""
@@ -77,6 +82,11 @@ class Profile:
     @cached_property
     def parameter_names(self) -> tuple[str, ...]:
         return tuple(symbol.name for symbol in self.parameters)
+
+    @cached_property
+    def shape_names(self) -> tuple[str, ...]:
+        """All that the shape can depend on: its parameters, and the thickness of a film."""
+        return (*self.parameter_names, *[thickness.name] * self.film)
 
     @cached_property
     def input_names(self) -> tuple[str, ...]:
@@ -96,6 +106,12 @@ class Profile:
             return sp.Rational(self.table.values[0].real) + sp.I * sp.Rational(self.table.values[0].imag)
         return sp.S.One if self.built_in or self.absorption else at_surface(self.shape)
 
+    @cached_property
+    def is_normalised(self) -> bool:
+        """Whether the shape is 1 at the surface, for any parameters."""
+        value = self.surface_value
+        return bool(value == 1 or (is_cheap_to_factor(value) and not value.has(sp.Piecewise) and sp.cancel(value) == 1))
+
     def shape_at(self, depth: Any, values: Mapping[str, Any]) -> Any:
         """The shape in double precision, as for a plot. The depths and the inputs, by name, broadcast."""
         if self.table is not None:
@@ -108,11 +124,14 @@ class Profile:
             shape = numpy_function(in_depth(self.shape), symbols)(*np.broadcast_arrays(inside, *numbers))
         return np.broadcast_arrays(shape + 0j, inside, *arrays)[0]
 
+    def end(self, values: Mapping[str, Any], otherwise: float) -> Any:
+        """The depth at which a film or a table ends."""
+        return np.real(values["thickness"]) if self.film else otherwise if self.table is None else self.table.x[-1]
+
     def sample_depths(self, values: Mapping[str, Any], count: int) -> Any:
         """From the surface to the end of the excited medium, along a new first axis: half evenly, half by ratios."""
-        end = np.real(values["thickness"]) if self.film else _DECAYED if self.table is None else self.table.x[-1]
         shares = np.sort([*np.linspace(0, 1, count // 2), *np.geomspace(1e-4, 0.9, count // 2)])
-        return end * shares.reshape(-1, *[1] * max(map(np.ndim, [0, *values.values()])))
+        return self.end(values, _DECAYED) * shares.reshape(-1, *[1] * max(map(np.ndim, [0, *values.values()])))
 
     @cached_property
     def has_own_length(self) -> bool:

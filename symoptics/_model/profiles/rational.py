@@ -108,7 +108,7 @@ def _common_unit(values: list[sp.Expr]) -> sp.Expr | None:
     ratios = [sp.cancel(value / values[0]) for value in values]
     if not all(ratio.is_Rational for ratio in ratios):
         return None
-    unit = sp.Rational(math.gcd(*(ratio.p for ratio in ratios)), math.lcm(*(ratio.q for ratio in ratios)))
+    unit = abs(sp.gcd(list(ratios)))
     if max(abs(ratio / unit) for ratio in ratios) > 2 * MAX_DEGREE:
         return None
     unit *= values[0]

@@ -34,11 +34,17 @@ def require_admissible(shape: sp.Expr, rational: RationalShape | None) -> None:
             coefficients = [complex(c) for c in sp.Poly(factor, y).all_coeffs()]
             for root in np.roots(coefficients) if np.isfinite(coefficients).all() else ():
                 if abs(root.imag) <= 1e-14 * abs(root) and 0 < root.real <= 1:
-                    raise _pole(abs(np.log(root.real)) / rational.rate)
+                    raise singular(abs(np.log(root.real)) / rational.rate)
 
 
-def _pole(depth: Any) -> InputError:
-    return InputError(f"the shape has a pole or a branch point inside the medium, at x = {sp.N(depth, 3)}")
+def singular(depth: Any) -> InputError:
+    return InputError(f"the shape has a pole or a branch point inside the medium, at x = {sp.N(sp.re(depth), 3)}")
+
+
+def singular_bases(shape: sp.Expr) -> list[sp.Expr]:
+    """What makes it singular by vanishing: its divisors and radicands, and the arguments of log, coth and csch."""
+    bases = [power.base for power in shape.atoms(sp.Pow) if not (power.exp.is_Integer and power.exp > 0)]
+    return bases + [call.args[0] for call in shape.atoms(sp.log, sp.coth, sp.csch)]
 
 
 def numpy_function(expression: sp.Expr, parameters: list[sp.Symbol]) -> Callable[..., Any]:
@@ -57,16 +63,14 @@ def _require_regular(pieces: list[tuple[sp.Expr, sp.Basic]]) -> None:
             return
         with np.errstate(all="ignore"):
             inside = np.broadcast_to(numpy_function(condition, [])(depths), depths.shape)
-        singular = [power.base for power in formula.atoms(sp.Pow) if not (power.exp.is_Integer and power.exp > 0)]
-        singular += [call.args[0] for call in formula.atoms(sp.log, sp.coth, sp.csch)]
-        for argument in sorted(singular, key=sp.default_sort_key):
+        for argument in sorted(singular_bases(formula), key=sp.default_sort_key):
             if argument.free_symbols == {x} and not argument.has(sp.I):
                 with np.errstate(all="ignore"):
                     signs = np.sign(numpy_function(argument, [])(depths))
                 known = np.abs(signs) == 1
                 crossed = (signs[known][1:] != signs[known][:-1]) & inside[known][1:] & inside[known][:-1]
                 if crossed.any():
-                    raise _pole(depths[known][crossed.argmax() + 1])
+                    raise singular(depths[known][crossed.argmax() + 1])
         depths = np.where(inside, np.nan, depths)
 
 

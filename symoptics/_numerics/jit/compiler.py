@@ -18,7 +18,7 @@ from symoptics._numerics.jit.loader import ENTRY, target_machine
 from symoptics._numerics.jit.simd import LaneWriter
 from symoptics._numerics.jit.simd_ops import FLAGS, REAL
 from symoptics._numerics.kernel import language
-from symoptics._numerics.kernel.dead_code import names_read, specialise
+from symoptics._numerics.kernel.dead_code import collected, names_read, specialise
 
 _TYPES = {
     "None": types.void,
@@ -164,11 +164,8 @@ def object_code(source: str) -> bytes:
     """Code that needs only the C library, in which `run_batch` has the name ENTRY."""
     namespace: dict[str, Any] = {name: getattr(math, name) for name in language.__all__ if hasattr(math, name)}
     namespace |= {"__name__": __name__, "floor": np.floor, "_times": _times, **_ARRAYS}
-    statements = ast.parse(source).body
-    for statement in statements:
-        if isinstance(statement, ast.Assign) and isinstance(statement.value, ast.Constant):
-            namespace[ast.unparse(statement.targets[0])] = statement.value.value
-    functions = {statement.name: statement for statement in statements if isinstance(statement, ast.FunctionDef)}
+    functions, constants = collected([source])
+    namespace |= constants
     functions = specialise(functions, namespace, (*ENTRY_POINTS, "run_batch"))
     units = []
     for name, function in functions.items():

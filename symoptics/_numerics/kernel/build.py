@@ -11,7 +11,7 @@ from symoptics._model.maxwell import system
 from symoptics._model.profiles.profile import Profile
 from symoptics._model.symbols import eps_sub, thickness, u, x
 from symoptics._numerics.kernel import maxwell_matrix, pieces, recurrence, shape_taylor
-from symoptics._numerics.kernel.dead_code import names_read, specialise
+from symoptics._numerics.kernel.dead_code import Functions, collected, names_read, specialise
 from symoptics._numerics.kernel.rational_factors import FactoredShape, fits_doubles
 from symoptics._numerics.kernel.routines.local_polynomials import HEADING, MAX_POLYNOMIALS
 from symoptics._numerics.kernel.routines.power_series import TERMS
@@ -78,16 +78,20 @@ def joined(
     derived: list[str], settings: dict[str, object], parameters: tuple[str, ...], entries: tuple[str, ...]
 ) -> Kernel:
     """The general routines and the `derived` ones, cut down to what the entry points use."""
-    routines = sorted(files("symoptics._numerics.kernel.routines").iterdir(), key=lambda file: file.name)
-    texts = [file.read_text(encoding="utf-8") for file in routines if file.name.endswith(".py")]
-    statements = [statement for text in (*texts, *derived) for statement in ast.parse(text).body]
-    constants = dict(settings)
-    for statement in statements:
-        if isinstance(statement, ast.Assign) and isinstance(statement.value, ast.Constant):
-            constants[ast.unparse(statement.targets[0])] = statement.value.value
-    functions = {statement.name: statement for statement in statements if isinstance(statement, ast.FunctionDef)}
-    used = specialise(functions, constants, entries).values()
-    read = {"SHAPE_SIZE", "PARAMETERS"}.union(*map(names_read, used))
-    header = "\n".join(f"{name} = {value!r}" for name, value in constants.items() if name in read)
-    source = "\n\n\n".join([header, *map(ast.unparse, used)]) + "\n"
+    functions, constants = collected([*routine_texts("_numerics.kernel"), *derived])
+    constants = settings | constants
+    source = source_of(functions, constants, entries, "PARAMETERS")
     return Kernel(source, parameters, bool(settings["RATIONAL"]), tuple(constants.items()))
+
+
+def routine_texts(stage: str) -> list[str]:
+    routines = sorted(files(f"symoptics.{stage}.routines").iterdir(), key=lambda file: file.name)
+    return [file.read_text(encoding="utf-8") for file in routines if file.name.endswith(".py")]
+
+
+def source_of(functions: Functions, constants: dict[str, object], entries: tuple[str, ...], *kept: str) -> str:
+    """What the entry points use, with SHAPE_SIZE and the constants that are `kept` for the caller."""
+    used = specialise(functions, constants, entries).values()
+    read = {"SHAPE_SIZE", *kept}.union(*map(names_read, used))
+    header = "\n".join(f"{name} = {value!r}" for name, value in constants.items() if name in read)
+    return "\n\n\n".join([header, *map(ast.unparse, used)]) + "\n"

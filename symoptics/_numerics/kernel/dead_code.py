@@ -1,7 +1,7 @@
 """Cuts the general routines down to what one kernel uses, so that its source has nothing idle in it."""
 
 import ast
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 Functions = dict[str, ast.FunctionDef]
 
@@ -81,6 +81,19 @@ class _Pruner(ast.NodeTransformer):
     def visit_If(self, node: ast.If) -> ast.stmt | None:
         self.generic_visit(node)
         return node if node.body else None
+
+
+def collected(texts: Iterable[str]) -> tuple[Functions, dict[str, object]]:
+    """The functions and the constants of some source. A later definition replaces an earlier one."""
+    functions: Functions = {}
+    constants: dict[str, object] = {}
+    for statement in (statement for text in texts for statement in ast.parse(text).body):
+        match statement:
+            case ast.FunctionDef(name):
+                functions[name] = statement
+            case ast.Assign([ast.Name(name)], ast.Constant(value)):
+                constants[name] = value
+    return functions, constants
 
 
 def _called(node: ast.AST) -> Iterator[str]:

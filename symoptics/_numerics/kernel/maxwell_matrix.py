@@ -34,7 +34,7 @@ class Frame:
 
 def derive_frame(system: System, relative: bool) -> Frame:
     carrier, offset = (eta, system.Y2) if relative else (sp.S.Zero, sp.S.Zero)
-    A, B = (entry.subs(local_eps, eps + _change) for entry in (system.A, system.B))
+    A, B = system.at(eps + _change)
     A0, A1 = A.subs(_change, 0), A.diff(_change)
     resonant = sp.denom(sp.together(system.B)).has(local_eps)
     divisor = eps + _change if resonant else sp.S.One

@@ -10,10 +10,11 @@ from typing import Any
 import mpmath as mp
 
 from symoptics._base.errors import InputError
-from symoptics._exact.direct_integration.shape_samples import SampledShape, require_profile, singular_bases
+from symoptics._exact.direct_integration.shape_samples import SampledShape, require_profile
 from symoptics._model.inputs import require_legal
 from symoptics._model.precision import own_mpmath
 from symoptics._model.profiles.profile import Profile
+from symoptics._model.profiles.validation import singular_bases
 from symoptics._model.symbols import u, x
 
 TYPICAL_TOLERANCE = 1e-12

@@ -49,7 +49,7 @@ def _fields() -> Iterator[Claim]:
     matrices = {"s": (1, epsilon - beta**2), "p": (epsilon, 1 - beta**2 / epsilon)}
     for offset, name in enumerate(POLARIZATIONS):
         maxwell, (upper, lower) = system(name), matrices[name]
-        A, B = (entry.subs(local_eps, epsilon) for entry in (maxwell.A, maxwell.B))
+        A, B = maxwell.at(epsilon)
         for field, printed, derived in ((U, upper * V, A * V), (V, lower * U, B * U)):
             topic = f"slope of {field.name}, {name}"
             yield claim(21 + offset, topic, field.diff(z), I * k_0 * printed, I * kappa / Lambda * derived)
