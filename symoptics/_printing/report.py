@@ -65,7 +65,9 @@ class Report:
         return text.page(self.chosen(quantity, notation))
 
     def markdown(self) -> str:
-        return latex.markdown(self.chosen(None, "dimensionless"))
+        """The result comes first, since Jupyter shows only the top of a long output."""
+        result, whole = (self.chosen(quantity, "dimensionless") for quantity in ("Sigma", None))
+        return latex.markdown(replace(whole, blocks=(*result.blocks, *whole.blocks)))
 
     def latex(self, quantity: str | None, layout: str | None, notation: str, narrow: bool) -> str:
         layout = ("fragment" if quantity is None else "formula") if layout is None else layout

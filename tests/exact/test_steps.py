@@ -1,5 +1,6 @@
 from dataclasses import replace
 
+import mpmath as mp
 import pytest
 import sympy as sp
 
@@ -7,6 +8,8 @@ import symoptics as so
 from symoptics._base.errors import VerificationError
 from symoptics._exact import solution
 from symoptics._exact.reduction import bessel, envelope, frobenius, kummer_gauss_heun
+from symoptics._limits.riccati import renamed
+from symoptics._model.generic_point import generic_residual
 from symoptics._model.profiles.profile import make_profile
 
 
@@ -124,3 +127,17 @@ def test_a_check_reads_what_its_step_displays(profile, options, regime):
     for step in steps:
         changes = list(altered(step))
         assert not changes or caught(step, changes[-1]), step.title
+
+
+def test_a_borrowed_step_fails_if_its_new_names_clash():
+    step = next(shown._step for shown in so.derive("exponential").steps if shown.title == "Standard form")
+    nu, order = sp.symbols("nu order")
+    assert renamed(step, {nu: order}, {order: nu}).residuals
+    with pytest.raises(VerificationError):
+        renamed(step, {nu: so.symbols.kappa}, {so.symbols.kappa: nu})
+
+
+def test_a_check_holds_whatever_the_users_mpmath_traps(monkeypatch):
+    monkeypatch.setattr(mp.mp, "trap_complex", True)
+    root = sp.sqrt(sp.Symbol("below_two") - 2)
+    assert generic_residual((root + 1) * (root - 1) + 3 - sp.Symbol("below_two")) == 0

@@ -133,6 +133,8 @@ def test_terminal_and_jupyter():
         assert "Σ = " in str(subject)
         assert max(map(len, str(subject).splitlines())) <= 104
         assert r"$$\Sigma = " in subject._repr_markdown_()
+    for subject in (d, form):  # the result stands first, under the title
+        assert r"\Sigma = " in subject._repr_markdown_().split("$$")[1]
 
 
 def test_derive_command(tmp_path, capsys):
