@@ -5,14 +5,22 @@ from typing import Any
 
 import click
 
+from symoptics._base.warning import warn
 from symoptics._cli import lab_options as lab
 from symoptics._cli.options import TABLE_FORMATS, ModelOptions, chosen_format, deliver, model_options, output_options
 from symoptics._printing.figures import drawing, save
 
 
 @click.command("fit")
-@click.argument("file", type=click.Path(path_type=Path))
-@click.option("--profile", required=True, metavar="PROFILE", help="A built-in profile, or a response law.")
+@click.argument("files", metavar="FILE...", nargs=-1, required=True, type=click.Path(path_type=Path))
+@click.option(
+    "--profile",
+    "profiles",
+    required=True,
+    multiple=True,
+    metavar="PROFILE",
+    help="A built-in profile, or a response law.",
+)
 @model_options
 @lab.sample_options
 @lab.lab_option("F_sat", "FLUENCE", "Hold F_sat at this value.")
@@ -21,8 +29,8 @@ from symoptics._printing.figures import drawing, save
 @lab.plot_option
 @output_options(*TABLE_FORMATS)
 def command(
-    file: Path,
-    profile: str,
+    files: tuple[Path, ...],
+    profiles: tuple[str, ...],
     model: ModelOptions,
     assignments: tuple[str, ...],
     plot: Path | None,
@@ -32,16 +40,19 @@ def command(
 ) -> None:
     """Fit F_sat, F_TPA and chi_F to a fluence series.
 
-    FILE is as for invert, with a fluence column too. F_sat and F_TPA are shared by all frequencies, and the complex
-    chi_F is free at each. No starting values are needed.
+    FILE is as for invert, with a fluence column too; several files are read as one.
+    F_sat and F_TPA are shared by all frequencies, and the complex chi_F is free at each. No starting values are needed.
     """
-    format_name = chosen_format(format_name, output, TABLE_FORMATS, file, profile, *lab.sources(options), plot=plot)
+    *others, profile = profiles
+    if others:
+        warn("only the last --profile is fitted: run fit once for each, and compare their chi-squared")
+    format_name = chosen_format(format_name, output, TABLE_FORMATS, *files, profile, *lab.sources(options), plot=plot)
     held = {name: text for name in ("F_sat", "F_TPA") if (text := options.pop(name)) is not None}
     from symoptics._experiment.fit.fluence_series import fit_series
     from symoptics._experiment.fit.summary import render_fit
     from symoptics._experiment.lab.sweep import recorded
 
-    measurement = lab.measurement(file, options)
+    measurement = lab.measurement(files, options)
     polarization = lab.polarization_for(measurement, model.polarization)
     derivation = model.derive(
         profile, options, polarization=polarization, film=model.film or "thickness" in measurement.inputs

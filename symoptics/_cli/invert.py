@@ -21,7 +21,7 @@ from symoptics._printing.figures import drawing, save
 
 
 @click.command("invert")
-@click.argument("file", type=click.Path(path_type=Path))
+@click.argument("files", metavar="FILE...", nargs=-1, required=True, type=click.Path(path_type=Path))
 @click.option("--profile", "profiles", required=True, multiple=True, metavar="PROFILE", help="Repeat it to compare.")
 @model_options
 @lab.sample_options
@@ -32,7 +32,7 @@ from symoptics._printing.figures import drawing, save
 @lab.plot_option
 @output_options(*TABLE_FORMATS)
 def command(
-    file: Path,
+    files: tuple[Path, ...],
     profiles: tuple[str, ...],
     model: ModelOptions,
     assignments: tuple[str, ...],
@@ -48,7 +48,7 @@ def command(
     _phase. Several profiles, or a list such as --set "f_sat=1, 3, 10", give a result each, and their spread.
     Each fluence and each delay is inverted on its own.
     """
-    format_name = chosen_format(format_name, output, TABLE_FORMATS, file, *profiles, *lab.sources(options), plot=plot)
+    format_name = chosen_format(format_name, output, TABLE_FORMATS, *files, *profiles, *lab.sources(options), plot=plot)
     scales = {name: text for name in ("F_sat", "F_TPA") if (text := options.pop(name)) is not None}
     from symoptics._experiment.inversion.compare_profiles import compare, make_models, render_comparison
     from symoptics._experiment.inversion.fluence_ratios import pump_fluence
@@ -59,7 +59,7 @@ def command(
     read = [read_profile(profile) for profile in profiles]
     if not any(isinstance(profile, str) for profile in read):
         options = with_table_depth(options, read[0])
-    measurement = lab.measurement(file, options)
+    measurement = lab.measurement(files, options)
     options["pump_depth"], film = measurement._record.get("pump_depth"), "thickness" in measurement.inputs
     polarization = lab.polarization_for(measurement, model.polarization)
     # Built-in profiles may stand beside a response law, which --absorption is then meant for.

@@ -111,13 +111,13 @@ def derived_sweep(
     return derivation, make_sweep(derivation._profile, sample, assigned(assignments), flag)
 
 
-def measurement(file: Path, options: Mapping[str, Any]) -> "Measurement":
-    """The file, read as the `sample_options` and `file_options` say."""
+def measurement(files: Sequence[Path], options: Mapping[str, Any]) -> "Measurement":
+    """The files, read as the `sample_options` and `file_options` say."""
     from symoptics._experiment.data.reading import load
 
     sample = dict(options)
     columns, measured, convention = (sample.pop(name) for name in ("columns", "measured", "time_convention"))
-    return load(file, sample, columns, measured, convention, flag)
+    return load(files, sample, columns, measured, convention, flag)
 
 
 def polarization_for(measurement: "Measurement", option: str) -> str:

@@ -17,6 +17,7 @@ from symoptics._printing.figures import drawing, save
 @click.option("--time-unit", metavar="UNIT", help="Such as ps or s, if the files do not state it.")
 @click.option("--window", metavar="START:STOP", help='Such as "2:11 ps". By default, all that both traces cover.')
 @click.option("--frequency", metavar="PROBE", help='Such as "0.5:2:40 THz". By default, where the reference is clear.')
+@click.option("--fluence", metavar="FLUENCE", help="That of the pump. Spectra that state it make a series for fit.")
 @lab.plot_option
 @output_options(*TABLE_FORMATS)
 def command(
@@ -27,6 +28,7 @@ def command(
     time_unit: str | None,
     window: str | None,
     frequency: str | None,
+    fluence: str | None,
     plot: Path | None,
     output: Path | None,
     format_name: str | None,
@@ -47,7 +49,7 @@ def command(
     )
     from symoptics._experiment.traces.ratio import transformed
 
-    result = transformed(reference, pumped, measured, difference, time_unit, window, frequency, lab.flag)
+    result = transformed(reference, pumped, measured, difference, time_unit, window, frequency, fluence, lab.flag)
     text = result.table.render(format_name)
     if plot is not None:
         with drawing():

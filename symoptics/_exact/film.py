@@ -1,6 +1,6 @@
-"""A film on a substrate: the two solutions F and G of the wave equation, matched at the back face x = d.
+"""A film on a substrate: the two solutions U_a and U_b of the wave equation, matched at the back face x = d.
 
-    U = F + ρG,    with V/U = Y₃ at x = d,
+    U = U_a + ρU_b,    with V/U = Y₃ at x = d,
 
 where Y₃ is the substrate's admittance (Born and Wolf, Principles of Optics, Sec. 1.6).
 """
@@ -79,12 +79,12 @@ def matched(
     """U and V, with U = 1 at the back face."""
     checks = Residuals(profile, system.polarization, definitions)
     A = system.A.subs(local_eps, eps + deps * in_depth(profile.shape))
-    fields = [definitions.define(definitions.function(name), f) for name, f in zip("FG", solutions, strict=True)]
+    fields = [definitions.define(definitions.function(f"U_{name}"), f) for name, f in zip("ab", solutions, strict=True)]
     partners = [
         definitions.define(definitions.function(f"V_{name}"), f.diff(x) / (sp.I * kappa * A))
-        for name, f in zip("FG", solutions, strict=True)
+        for name, f in zip("ab", solutions, strict=True)
     ]
-    (F, G), (V_F, V_G) = fields, partners
+    (U_a, U_b), (V_a, V_b) = fields, partners
 
     def solves(values: Values, *shown: sp.Eq) -> Sums:
         for field, partner in zip(fields, partners, strict=True):
@@ -97,9 +97,9 @@ def matched(
     definitions.steps.append(Step("Two solutions", words, shown, check=check, residuals_of=checks.of(solves)))
 
     back = {x: thickness}
-    rho = definitions.define("rho", ((unpumped.Y3 * F - V_F) / (V_G - unpumped.Y3 * G)).subs(back))
-    norm = (F + rho * G).subs(back)
-    U, V = (F + rho * G) / norm, (V_F + rho * V_G) / norm
+    rho = definitions.define("rho", ((unpumped.Y3 * U_a - V_a) / (V_b - unpumped.Y3 * U_b)).subs(back))
+    norm = (U_a + rho * U_b).subs(back)
+    U, V = (U_a + rho * U_b) / norm, (V_a + rho * V_b) / norm
 
     def meets_substrate(*shown: sp.Eq) -> list[sp.Expr]:
         known = rules(*shown)

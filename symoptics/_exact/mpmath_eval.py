@@ -17,6 +17,7 @@ FAILURES = (ArithmeticError, ValueError, mp.libmp.NoConvergence)
 """mpmath reports a pole, or a series that does not converge, in all these ways."""
 _SATURATING = (sp.erf, sp.erfc, sp.tanh, sp.coth)
 _SPELLED = {
+    "dirichlet_eta": mp.altzeta,
     "Abs": abs,
     "Max": max,
     "Min": min,

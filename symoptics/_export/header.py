@@ -7,6 +7,10 @@ from symoptics._export.languages.translator import Printer
 from symoptics._export.subject import Subject
 from symoptics._export.toolchains import Toolchain
 
+_RATIOS = {
+    name: f"a shape parameter; F/{scale} in a built-in profile"
+    for name, scale in (("f_sat", "F_sat"), ("f_tpa", "F_TPA"))
+}
 _ADMITTANCE = {"s": "eta", "p": "eta/eps"}
 
 
@@ -25,7 +29,11 @@ def _table(rows: list[tuple[str, str]]) -> str:
 
 def header(subject: Subject, printer: Printer) -> str:
     parameters = [
-        (spelled, "complex; a shape parameter" if spelled == name else f"complex; the shape parameter {name}")
+        (
+            spelled,
+            "complex; "
+            + (_RATIOS.get(name, "a shape parameter") if spelled == name else f"the shape parameter {name}"),
+        )
         for name, spelled in zip(subject.parameters, printer.parameters, strict=True)
     ]
     if subject.film:
@@ -36,7 +44,7 @@ def header(subject: Subject, printer: Printer) -> str:
     arguments = [
         ("kappa", "real, positive; k0 Lambda, the vacuum wavenumber times the pump's attenuation length"),
         ("eps", "complex; the permittivity of the unexcited medium"),
-        ("deps", "complex; the change of permittivity where the shape is 1"),
+        ("deps", "complex; the change of permittivity where the shape is 1: i Z0 delta_sigma/k0, in SI units"),
         ("n1", "real, positive; the index of the incident medium"),
         ("beta", "real, |beta| < n1; n1 sin(angle of incidence)"),
         *parameters,
@@ -75,6 +83,7 @@ Arguments
 
 Results
 {_table(results)}
+A second call, with deps = 0, gives the r and t_far from which a pump-induced change is measured.
 
 Domain
 All the results are NaN in these cases{", each of which has its status" if numbered else ""}:

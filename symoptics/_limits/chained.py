@@ -1,6 +1,7 @@
 """A limit of a limit: the formulas of a form, expanded in a second scaling. An order may be a polynomial in ln λ."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 
 import mpmath as mp
@@ -8,15 +9,17 @@ import sympy as sp
 
 from symoptics._limits.algebra.lambda_series import Irregular, Order, expand_fully
 from symoptics._limits.algebra.laurent import TooLarge
-from symoptics._limits.expansion import Expansion
+from symoptics._limits.expansion import Condition, Expansion
 from symoptics._limits.regimes import Scaling
 from symoptics._limits.riccati import NoExpansion, Scaled, much, with_result, written
-from symoptics._model.definitions import unfolded
+from symoptics._model.definitions import tidy, unfolded
 from symoptics._model.steps import Step, equation
 from symoptics._model.symbols import deps, eps, eta, kappa
 from symoptics._numerics.formulas.precise import formula_value
+from symoptics._numerics.formulas.rounding_bounds import BRANCHES
 
 _TRIAL_SCALE = 2.0**-120  # the value of λ at which the expansion is checked; it outweighs any power of ln λ
+_MAX_STATED = 12  # operations in a condition; a longer one tells a reader nothing
 _SLACK = 0.4  # of one order
 
 
@@ -53,7 +56,7 @@ def limit_of(parent: Expansion, scaling: Scaling, terms: int, below: Order | Non
         terms=parts[:terms],
         omitted=parts[terms:],
         orders=orders,
-        conditions=(*parent.conditions, *sizes, *scaled.parameter_conditions()),
+        conditions=(*parent.conditions, *sizes, *scaled.parameter_conditions(), *_assumed(total, values, scaled.unit)),
         steps=(*parent.steps[:-1], earlier, scaled.scaling_step()),
         surface_U=_surface_U(parent, changed, values, accuracy - min(orders[0], 0), scaled.unit),
         stable_first=None,
@@ -62,6 +65,25 @@ def limit_of(parent: Expansion, scaling: Scaling, terms: int, below: Order | Non
     )
     step = _step(form, last.lhs, total, accuracy - _SLACK * scaled.unit)
     return with_result(replace(form, steps=(*form.steps, step)), sp.Add(*form.terms))
+
+
+def _assumed(total: sp.Expr, values: dict, unit: Order) -> Iterator[Condition]:
+    """A scaled input must outweigh what stands beside it in a function or a divisor, as in ln(1 + f·exp(−ℓ))."""
+    calls = [call for call in total.atoms(sp.Function) if not isinstance(call, BRANCHES)]
+    divisors = [power.base for power in total.atoms(sp.Pow) if not (power.exp.is_Integer and power.exp > 0)]
+    # The argument of a function stands beside 1, unless it is a sum already.
+    sums = [z if z.is_Add else 1 + z for z in (call.args[-1] for call in calls)] + divisors
+    ratios = set()
+    for terms in (part.args for part in sums if part.is_Add and part.has(*values)):
+        with suppress(Irregular, TooLarge):
+            leads = [expand_fully(term, values, unit).lead for term in terms]
+            large = sp.Add(*(term for term, lead in zip(terms, leads, strict=True) if lead == min(leads)))
+            ratio = tidy((sp.Add(*terms) - large) / large).as_coeff_Mul()[1]
+            if ratio.free_symbols - set(values) and sp.count_ops(ratio) <= _MAX_STATED:
+                ratios.add(ratio)
+    for ratio in sp.ordered(ratios):
+        inverted = not sp.numer(ratio).has(*values)
+        yield much(1 / ratio if inverted else ratio, ">" if inverted else "<", 1, "the form is expanded in this too")
 
 
 def _surface_U(parent: Expansion, changed: dict, values: dict, accuracy: Order, unit: Order) -> sp.Expr | None:

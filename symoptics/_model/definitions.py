@@ -36,7 +36,8 @@ class Definitions(dict[sp.Expr, sp.Expr]):
 
     def define(self, name: str | sp.Expr, value: sp.Expr) -> sp.Expr:
         left = self.symbol(name) if isinstance(name, str) else name
-        self[left] = value
+        # SymPy writes Liₙ(−1) with Dirichlet's η, and that letter is taken.
+        self[left] = value.replace(sp.dirichlet_eta, lambda order: (1 - 2 ** (1 - order)) * sp.zeta(order))
         return left
 
     @property

@@ -73,6 +73,10 @@ def complete(given: Mapping[str, Any], profile: "Profile") -> dict[str, Any]:
                 raise InputError(f"{name} belongs to a film, and this is a half-space: derive it with film=True")
             if name in Stack._fields:
                 raise InputError(f"layers ({name}) go with the exact solution alone, as in Derivation.evaluate")
+            if name == "polarization":
+                raise InputError("the polarization is chosen at the start, as in derive(profile, polarization='p')")
+            if name in ("F_sat", "F_TPA") and name.lower() in names:
+                raise InputError(f"unknown parameter {name!r}; give {name.lower()}, the ratio of the fluence to {name}")
             raise unknown("parameter", name, names)
     if len(values) < len(names):
         raise InputError(f"missing a value for {', '.join(name for name in names if name not in values)}")

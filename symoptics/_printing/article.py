@@ -140,7 +140,7 @@ def displayed(main: tuple[sp.Basic, ...], defining: tuple[sp.Basic, ...], topic:
 def checks(steps: Iterable[Step]) -> list[Block]:
     """How the steps were verified. A step cannot exist unless its residuals are zero."""
     done = tuple(Paragraph(f"{step.title}: {step.check}.") for step in steps if step.check and step.residuals)
-    told = "A premise is assumed. In each other step, these residuals were reduced to zero in exact arithmetic."
+    told = "A premise is assumed. In each other step, these residuals were found to vanish."
     return [Paragraph(told), Items(done)] if done else []
 
 

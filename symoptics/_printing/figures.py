@@ -49,5 +49,5 @@ def save(figure: "Figure", path: Path) -> None:
 
 
 def literal(text: str) -> str:
-    """A user's text, kept from being read as Matplotlib's mathematics."""
-    return text.replace("$", r"\$")
+    """A user's text, kept from being read as Matplotlib's mathematics. Units are set as they are printed."""
+    return text.replace("$", r"\$").replace("m^2", "m²").replace("uJ/", "µJ/")

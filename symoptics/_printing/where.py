@@ -95,5 +95,9 @@ def _remarks(shown: sp.Basic, everything: sp.Basic, profile: Profile | None, lab
         yield "{} is the shape of the profile", (shape_symbol,)
     if shown.free_symbols & {x, u}:
         yield "{} is the depth over the pump's attenuation length", (x,)
-    if laboratory and everything.has(deps):
-        yield "{} is the impedance of free space", (fresh("Z_0", () if profile is None else profile.parameters),)
+    defined = [part.lhs for part in everything.args if isinstance(part, sp.Eq)]
+    for name in {name for name in defined if defined.count(name) > 1}:
+        yield "{} follows from either measured change", (name,)
+    impedance = fresh("Z_0", () if profile is None else profile.parameters)
+    if laboratory and everything.has(deps, impedance):
+        yield "{} is the impedance of free space", (impedance,)

@@ -161,3 +161,20 @@ def test_grids_that_differ_slightly_are_merged_and_others_are_named():
 def test_a_fine_grid_is_not_merged():
     frequency = np.tile(300 + 1e-3 * np.arange(5), 2)
     assert shared_frequencies(frequency, np.repeat([1.0, 2.0], 5)).tolist() == frequency.tolist()
+
+
+def test_frequencies_that_share_their_noise_do_not_shrink_the_error():
+    """Each noise value is repeated at ten frequencies, as it nearly is after a zero-padded transform."""
+    coarse, fine = (table(count=count, F_sat=F_SAT) for count in (20, 200))
+    noise = np.random.RandomState(3).normal(0, NOISE, 200).view(complex)
+    coarse["r_ratio"] += noise
+    fine["r_ratio"] += np.repeat(noise, 10)
+    with pytest.warns(so.SymopticsWarning, match="share their residual"):
+        found = fit("saturable", fine).F_sat
+    assert found.stderr == pytest.approx(fit("saturable", coarse).F_sat.stderr, rel=0.2)
+
+
+def test_a_parameter_that_is_not_fitted_is_explained():
+    law = so.derive("1 - exp(-g*E)", absorption="linear")
+    with pytest.raises(so.SymopticsError, match="for g: a fit varies only f_sat"):
+        fit(law, table(count=3, F_sat=F_SAT))

@@ -108,3 +108,47 @@ def test_a_window_that_cuts_the_pulse_is_reported():
 def test_bad_traces_name_their_cause(time, options, cause):
     with pytest.raises(so.SymopticsError, match=cause):
         so.read_traces((TIME, pulse(TIME)), (time, pumped(TIME)), **BAND | {"time_unit": "ps"} | options)
+
+
+def test_an_echo_is_reported_inside_the_window_alone():
+    traces = [(TIME, shape(TIME) + 0.2 * shape(TIME - 7)) for shape in (pulse, pumped)]
+    with pytest.warns(so.SymopticsWarning, match="second pulse at 1[45].* 20% of the peak"):
+        so.read_traces(*traces, time_unit="ps", **BAND)
+    assert ratio(so.read_traces(*traces, time_unit="ps", window="2:13 ps", **BAND)) == pytest.approx(LATER, rel=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("header", "words"),
+    [("Stage (mm), X (V), Y (V)", "6.671 ps a millimetre"), ("time (ps), 1 (mJ/cm2), 2 (mJ/cm2)", "are delays")],
+)
+@pytest.mark.filterwarnings("ignore:.*is used")
+def test_columns_that_are_no_times_are_refused(tmp_path, header, words):
+    np.savetxt(tmp_path / "a", np.c_[TIME, pulse(TIME), pumped(TIME)], delimiter=",", header=header, comments="")
+    with pytest.raises(so.SymopticsError, match=words):
+        so.read_traces(tmp_path / "a", tmp_path / "a", **BAND)
+
+
+def test_spectra_that_state_their_fluence_are_read_as_a_series(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    sample, tables = {"pump_depth": "1 um", "index": 3.6}, []
+    np.savetxt("off", np.c_[TIME, pulse(TIME)], header="time (ps), field", delimiter=",")
+    for fluence in (16, 2):
+        np.savetxt("on", np.c_[TIME, pulse(TIME) / (1 + fluence / 50)], header="time (ps), field", delimiter=",")
+        tables.append(so.read_traces("off", "on", **BAND, fluence=f"{1000 * fluence} uJ/cm^2"))
+        options = ["--measured", "t", "--frequency", BAND["frequency"], "--fluence", f"{fluence} mJ/cm^2"]
+        assert run(["spectrum", "off", "on", *options, "-o", f"{fluence}.csv"]) == 0
+    for sources in (tables, ["16.csv", "2.csv"]):
+        series = so.read_measurement(sources, **sample)
+        assert series.fluence.tolist() == [2] * 7 + [16] * 7
+        assert series.ratio == pytest.approx(1 / (1 + series.fluence / 50))
+    assert run(["invert", "16.csv", "2.csv", "--profile", "exponential", "--pump-depth", "1 um", "--index", "3.6"]) == 0
+    assert len(capsys.readouterr().out.splitlines()) > 14
+    (tmp_path / "2.csv").write_text((tmp_path / "2.csv").read_text().replace("\n0.5,", "\nhalf,"))
+    with pytest.raises(so.SymopticsError, match=r"'2\.csv', line"):
+        so.read_measurement(["16.csv", "2.csv"], **sample)
+    with pytest.raises(so.SymopticsError, match="differ in their headings"):
+        so.read_measurement([tables[0], so.read_traces("off", "on", **BAND)], **sample)
+    with pytest.warns(so.SymopticsWarning, match="states the time convention physics"):
+        so.read_measurement("16.csv", **sample, time_convention="engineering")
+    with pytest.warns(so.SymopticsWarning, match="free-standing"):
+        so.read_measurement("16.csv", **sample, thickness="1 um")

@@ -104,3 +104,14 @@ def test_validity_takes_the_layers_exactly(polarization):
     layers = {"above": [(2, 3e3)], "below": [(5, 2e3)]}
     assert abs(d.evaluate(**point, **layers).Sigma / d.evaluate(**point).Sigma - 1) > 0.1
     assert d.validity(d.limit("thin_film", 2), **point, **layers).errors["thin_film", 2] < 1e-5
+
+
+def test_a_second_limit_states_what_it_is_expanded_in():
+    form = so.derive("saturable", film=True).limit("long_wavelength").limit("high_fluence")
+    assert form.conditions[-1].relation.lhs.args == (so.symbols.f_sat * sp.exp(-thickness),)
+    assert not form.Sigma.has(sp.log)  # the film is saturated throughout, so this is Tinkham's formula
+
+
+def test_a_trilogarithm_at_minus_one_is_written_with_zeta():
+    form = so.derive("E/(1+E)", absorption="three_photon").limit({"f_3pa": 1, "kappa": 1}, 3)
+    assert form.Sigma.has(sp.zeta(3)) and not form.Sigma.has(sp.dirichlet_eta)

@@ -14,7 +14,7 @@ from symoptics._experiment.data.geometry import stated_geometry, warn_of_unused
 from symoptics._experiment.data.measurement import Measurement
 from symoptics._experiment.files.any_file import read_sheet
 from symoptics._experiment.files.columns import has, measurement_in, quantities
-from symoptics._experiment.files.sheet import Sheet, sheet_of_columns
+from symoptics._experiment.files.sheet import Sheet, joined, sheet_of_columns
 from symoptics._experiment.lab.settings import KINDS, WHOLE_MEDIA, Settings, single
 from symoptics._experiment.lab.stack import STACK, stack_record
 from symoptics._experiment.lab.to_dimensionless import engine_inputs
@@ -22,9 +22,11 @@ from symoptics._experiment.units import MJ_PER_CM2, PS, THZ
 
 TIME_CONVENTIONS = ("physics", "engineering", "engineering-ratio")
 
+Source = str | os.PathLike[str] | Mapping[str, Any]
+
 
 def read_measurement(
-    source: str | os.PathLike[str] | Mapping[str, Any],
+    source: Source | Sequence[Source],
     /,
     *,
     pump_depth: Any = None,
@@ -47,9 +49,9 @@ def read_measurement(
 
     Parameters
     ----------
-    source : path or mapping
+    source : path, mapping or list
         A text, .xlsx, .mat or .npz file; or a mapping from headings to arrays, such as a DataFrame or the result of
-        `read_traces`.
+        `read_traces`. A list of them is read as one table.
     pump_depth, angle, n1, index, eps, sigma, eps_background, material, thickness, substrate, above, below
         The sample, as in `from_lab`. What the file states of the geometry need not be given.
     columns : str or list of str, optional
@@ -89,12 +91,12 @@ def load(
     for name, value in settings.items():
         if name in KINDS:
             single(spell(name), value)
-    from_file = not hasattr(source, "items")
-    if columns is not None and not from_file:
-        raise InputError("columns is for files: the keys of a mapping are its headings")
-    sheet = (
-        read_sheet(source, columns) if from_file else sheet_of_columns(source, remarks=getattr(source, "_remarks", ()))
-    )
+    sources = source if isinstance(source, list | tuple) and source else [source]
+    sheet = joined([_sheet(each, columns) for each in sources])
+    if len(sources) > 1 and not (has(sheet, "fluence") or has(sheet, "delay")):
+        raise InputError(
+            "several tables need a column of fluence or delay, such as `symoptics spectrum --fluence` adds"
+        )
     (stem, measured), medium = measurement_in(sheet, measured), _medium_columns(sheet, settings)
     found = quantities(sheet, ["frequency", "fluence", "delay", "uncertainty", stem, *([medium] if medium else [])])
     stated = stated_geometry(sheet, settings, found["frequency"])
@@ -113,8 +115,13 @@ def load(
         value = stated[name][0]
         settings[name] = np.broadcast_to(value, order.shape)[order] if name in KINDS else value
     inputs = engine_inputs(settings, None, {})
+    if "thickness" in settings and not {"substrate", "substrate_material", "below"} & settings.keys():
+        warn(f"the film is taken as free-standing; give {spell('substrate')}, or set it to 1 if there is none")
+    if others := set(_said(sheet, "time_convention")) & set(TIME_CONVENTIONS) - {time_convention}:
+        warn(f"{sheet.source} states the time convention {min(others)}, but is read as {time_convention}")
     inputs["eps"] = np.broadcast_to(inputs["eps"], order.shape)
-    record = {"file": Path(source).name} if from_file else {}
+    files = [Path(each).name for each in sources if not hasattr(each, "items")]
+    record = {"file": ", ".join(files)} if files else {}
     record |= {
         "measurement": stem.replace("e_", f"{measured}_").replace("over_e", f"over_{measured}"),
         "time_convention": time_convention,
@@ -124,7 +131,7 @@ def load(
     record |= {name: str(value) for name, value in sample.items() if value is not None and name in settings}
     record |= stack_record(sample)
     record |= {name.removesuffix("_material"): text for name, (_, text) in stated.items() if name != "polarization"}
-    record |= dict(line.strip().split(": ", 1) for _, line in sheet.remarks if line.strip().startswith("window: "))
+    record |= {"window": "; ".join(windows)} if (windows := _said(sheet, "window")) else {}
     return Measurement(
         _tidy(found["frequency"] / THZ),
         _tidy(found["fluence"] / MJ_PER_CM2) if "fluence" in found else None,
@@ -139,6 +146,20 @@ def load(
         _tidy(found["delay"] / PS) if "delay" in found else None,
         found.get("phase"),
     )
+
+
+def _sheet(source: Any, columns: str | Sequence[str] | None) -> Sheet:
+    if not hasattr(source, "items"):
+        return read_sheet(source, columns)
+    if columns is not None:
+        raise InputError("columns is for files: the keys of a mapping are its headings")
+    return sheet_of_columns(source, remarks=getattr(source, "_remarks", ()))
+
+
+def _said(sheet: Sheet, name: str) -> list[str]:
+    """The values in the lines of this name, as `symoptics spectrum` writes them."""
+    lines = dict.fromkeys(line.strip() for _, line in sheet.remarks)
+    return [line.removeprefix(f"{name}: ") for line in lines if line.startswith(f"{name}: ")]
 
 
 def _medium_columns(sheet: Sheet, settings: Settings) -> str | None:

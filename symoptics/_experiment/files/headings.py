@@ -26,6 +26,13 @@ NAMES = {
     "pump_fluence": "fluence",
     **_SPELLINGS,
     **{
+        f"{said}{gap}{digit}": f"{stem}_{part}"
+        for said, stem in _SPELLINGS.items()
+        for gap in ("", "_")
+        for digit, part in (("1", "re"), ("2", "im"))
+        if stem == "eps"  # σ₁ and σ₂ beside a pump-probe spectrum are as often the photoconductivity
+    },
+    **{
         spelling: f"{stem}_{part}"
         for said, stem in _SPELLINGS.items()
         for part, words in _PARTS.items()

@@ -4,6 +4,7 @@ import os
 import re
 
 from symoptics._base.errors import InputError
+from symoptics._experiment import units
 from symoptics._experiment.files.any_file import from_lines
 from symoptics._experiment.files.binary_files import arrays, binary_format
 from symoptics._experiment.files.cells import SEPARATORS, cells, comment_text, count_numbers, number
@@ -47,7 +48,11 @@ def _of_lines(lines: list[Line], source: str) -> Sheet:
     kept = [
         k for k, column in enumerate(columns) if k == 0 or 2 * count_numbers(column[:20]) > sum(map(bool, column[:20]))
     ]
-    kept.sort(key=lambda k: not (headings[k].axis and headings[k].unit) or bool(headings[0].axis))
+    kept.sort(
+        key=lambda k: (
+            not (headings[k].axis and units.conversion(headings[k].unit, headings[k].kind)) or bool(headings[0].axis)
+        )
+    )
     if len(kept) < 2:
         raise InputError(f"{source} has no second column of numbers")
     return Sheet(source, [headings[k] for k in kept], [columns[k] for k in kept], list(rows), remarks)

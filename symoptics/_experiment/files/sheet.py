@@ -28,8 +28,17 @@ class Sheet:
     lines: list[int] | None
     remarks: Sequence[Line] = ()
     """The comments and the title lines."""
+    parts: Sequence["Sheet"] = ()
+    """The sheets whose rows it holds in turn, if it was joined."""
+
+    def __len__(self) -> int:
+        return max(len(column) for column in self.columns if column is not None)
 
     def where(self, row: int) -> str:
+        for part in self.parts:
+            if row < len(part):
+                return part.where(row)
+            row -= len(part)
         return f"{self.source}, " + (f"row {row + 1}" if self.lines is None else f"line {self.lines[row]}")
 
     def numbers(self, wanted: Sequence[int]) -> list[NDArray[Any]]:
@@ -60,6 +69,28 @@ class Sheet:
                 " use one decimal mark, and no thousands separators"
             )
         return [np.array(column) for column in values]
+
+
+def joined(sheets: Sequence[Sheet]) -> Sheet:
+    """The rows of sheets that have the same headings. What any of them states holds for all."""
+    first = sheets[0]
+    if len(sheets) == 1:
+        return first
+    for other in sheets:
+        if other.headings != first.headings or (other.lines is None) != (first.lines is None):
+            raise InputError(f"{first.source} and {other.source} differ in their headings, units or kind of file")
+    if sum(map(len, sheets)) > MAX_ROWS:
+        raise InputError(f"together, the {len(sheets)} tables have more than the limit of {MAX_ROWS} rows")
+    columns = [_in_turn(parts) for parts in zip(*(sheet.columns for sheet in sheets), strict=True)]
+    lines = None if first.lines is None else [line for sheet in sheets for line in sheet.lines or ()]
+    remarks = list(dict.fromkeys(remark for sheet in sheets for remark in sheet.remarks))
+    return Sheet(f"{first.source} with {len(sheets) - 1} more", first.headings, columns, lines, remarks, sheets)
+
+
+def _in_turn(parts: Sequence[Any]) -> Any:
+    if any(part is None for part in parts):
+        return None
+    return [cell for part in parts for cell in part] if isinstance(parts[0], list) else np.concatenate(parts)
 
 
 def sheet_of_columns(table: Mapping[str, Any], source: str = "the table", remarks: Sequence[Line] = ()) -> Sheet:

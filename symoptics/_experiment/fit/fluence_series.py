@@ -13,7 +13,7 @@ from symoptics._base.warning import warn
 from symoptics._experiment.data.measurement import Measurement
 from symoptics._experiment.fit.minimize import search
 from symoptics._experiment.fit.shared_frequencies import near_miss, shared_frequencies
-from symoptics._experiment.fit.standard_errors import VAGUE, standard_errors
+from symoptics._experiment.fit.standard_errors import VAGUE, correlation_length, standard_errors
 from symoptics._experiment.fit.variable_projection import Problem
 from symoptics._experiment.inversion.choice_of_root import neighbours_in, unwrapped
 from symoptics._experiment.inversion.fluence_ratios import fluence_ratios
@@ -25,6 +25,8 @@ from symoptics._experiment.lab.excitation import SCALES, require_gain
 
 MAX_ROWS = 20_000
 FLUENCE_UNIT = "mJ/cm^2"
+_NOISELESS = 1e-9  # a smaller scatter is that of the search and of print, not of a measurement
+_MOST_DIGITS = 15  # of a double
 _UNLIKELY = 1e-4
 _LEAST_SCATTER = 1e-13  # rounding, for data that have no noise
 
@@ -38,6 +40,18 @@ class Estimate:
     unit: str
     determined: bool
     """If false, the data do not fix the value, and its standard error is no guide."""
+
+    def __str__(self) -> str:
+        return self._worded(2)
+
+    def _worded(self, digits: int) -> str:
+        """With `digits` digits of the standard error."""
+        if not self.determined:
+            return "not determined by the data"
+        value_power, error_power = (int(f"{n:.{digits - 1}e}".partition("e")[2]) for n in (self.value, self.stderr))
+        decimals = min(digits - 1 - error_power, _MOST_DIGITS - 1 - value_power)
+        value, stderr = (f"{round(n, decimals):.{max(decimals, 0)}f}" for n in (self.value, self.stderr))
+        return f"{value} +/- {stderr if float(stderr) else f'{self.stderr:.{digits}g}'} {self.unit}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,6 +93,11 @@ def fit_series(
     fixed = {**parameters, **fluence_ratios(profile, measurement.fluence, held, spell)}
     free = {scale: ratio for scale, ratio in SCALES.items() if ratio in profile.parameter_names and ratio not in fixed}
     require_gain(profile)
+    if missing := [name for name in profile.parameter_names if name not in (*fixed, *free.values())]:
+        raise InputError(
+            f"missing a value for {', '.join(missing)}: a fit varies only f_sat = F/F_sat and f_tpa = F/F_TPA, so "
+            "name a parameter so if it grows with the fluence, and hold any other at a value"
+        )
     # A law such as 1 − exp(−f_sat·E) is 0/0 with none of the effect, so it is kept a little way from there.
     at_zero = profile.shape.xreplace({s: sp.S.Zero for s in profile.parameters if s.name in free.values()})
     least = 1e-5 if at_zero.has(sp.nan, sp.zoo) else 0.0
@@ -97,7 +116,8 @@ def fit_series(
     scatter = float(np.sqrt(np.sum(abs(misfit) ** 2) / freedom))
     weighted = measurement.uncertainty is not None
     variance = 1.0 if weighted else max(scatter, _LEAST_SCATTER) ** 2
-    stderr, chi_F_stderr = standard_errors(problem, best, rivals, variance)
+    repeats = correlation_length(best.residuals, rows["fluence"]) if scatter > _NOISELESS else 1.0
+    stderr, chi_F_stderr = standard_errors(problem, best, rivals, variance, repeats)
     estimates = {
         scale: Estimate(float(value), float(error), FLUENCE_UNIT, bool(error < VAGUE * value))
         for scale, value, error in zip(free, problem.fluences(best.coordinates), stderr, strict=True)
@@ -116,7 +136,7 @@ def fit_series(
     )
     found = {name: _spread_out(values, used) for name, values in problem.parameters(best.coordinates).items()}
     warn_if_conjugated(forward, measurement, fixed | found)
-    _warn_of_doubts(result, estimates)
+    _warn_of_doubts(result, estimates, repeats)
     return result
 
 
@@ -155,15 +175,20 @@ def _spread_out(values: Array, places: Array) -> Array:
     return whole
 
 
-def _warn_of_doubts(result: Fit, estimates: Mapping[str, Estimate]) -> None:
+def _warn_of_doubts(result: Fit, estimates: Mapping[str, Estimate], repeats: float) -> None:
     for scale, estimate in estimates.items():
         if not estimate.determined:
             reason = " (at long wavelength, two-photon absorption looks like the exponential profile)"
             message = f"the data do not determine {scale}: very different values fit them as well"
             warn(message + reason * (scale == "F_TPA"))
-    reduced, freedom = result.reduced_chi_squared, result.degrees_of_freedom
+    reduced, freedom = result.reduced_chi_squared, result.degrees_of_freedom / repeats
     if reduced is not None and chdtrc(freedom, reduced * freedom) < _UNLIKELY:
         warn(
             f"the reduced chi-squared is {reduced:.3g}: the profile does not describe the data, or their uncertainty "
             "is understated, so the standard errors are too small"
+        )
+    elif repeats > 2:
+        warn(
+            f"about {repeats:.0f} neighbouring frequencies share their residual, and the standard errors allow for it: "
+            "the spectrum is finer than its time window resolves, or the profile does not quite describe it"
         )

@@ -35,7 +35,7 @@ def render_fit(result: Fit, record: Mapping[str, str], format_name: str) -> str:
 
 def findings(result: Fit, digits: int = 2) -> dict[str, str]:
     """The results that all frequencies share, with `digits` digits of each standard error."""
-    found = {scale: _worded(estimate, digits) for scale, estimate in _estimates(result).items()}
+    found = {scale: estimate._worded(digits) for scale, estimate in _estimates(result).items()}
     freedom = f"with {result.degrees_of_freedom} degrees of freedom"
     if result.reduced_chi_squared is None:
         return found | {"scatter": f"{result.scatter:.{digits}g} {freedom}"}
@@ -44,12 +44,3 @@ def findings(result: Fit, digits: int = 2) -> dict[str, str]:
 
 def _estimates(result: Fit) -> dict[str, Estimate]:
     return {scale: estimate for scale in SCALES if (estimate := getattr(result, scale)) is not None}
-
-
-def _worded(estimate: Estimate, digits: int) -> str:
-    if not estimate.determined:
-        return "not determined by the data"
-    value_power, error_power = (int(f"{n:.{digits - 1}e}".partition("e")[2]) for n in (estimate.value, estimate.stderr))
-    kept = min(digits + value_power - error_power, 15)
-    value, stderr = (f"{n:#.{d}g}".rstrip(".") for n, d in ((estimate.value, kept), (estimate.stderr, digits)))
-    return f"{value} +/- {stderr} {estimate.unit}"

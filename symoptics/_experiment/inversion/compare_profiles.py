@@ -68,6 +68,9 @@ def make_models(
             raise InputError(f"{spell(scale)} sets {SCALES[scale]}, which no profile here has")
         if fluence is None:
             raise InputError(f"{spell(scale)} needs the pump fluence: a column of the file, or {spell('F')}")
+    for scale, ratio in SCALES.items():
+        if ratio in assigned and np.any(split(ratio, assigned[ratio])[0]) and np.unique(fluence).size > 1:
+            warn(f"{ratio} is held the same at every fluence; with {spell(scale)}, it follows the fluence")
     typed = {name: (name, text) for name, text in assigned.items()} | {
         SCALES[s]: (s, text) for s, text in scales.items()
     }

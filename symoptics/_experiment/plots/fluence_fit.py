@@ -49,6 +49,6 @@ def draw_fit(profile: str, measurement: Measurement, result: Fit) -> Figure:
     bar.set_ticks(list(ticks + 0.5), labels=[f"{level:g}" for level in levels[ticks]])
     bar.minorticks_off()
     found = "; ".join(f"{name} = {text}" for name, text in findings(result).items())
-    title = f"{textwrap.shorten(profile, 80)}\n{found.replace('+/-', '±').replace('^2', '²')}"
+    title = f"{textwrap.shorten(profile, 80)}\n{found.replace('+/-', '±')}"
     figure.suptitle(literal(title), fontsize="medium")
     return figure

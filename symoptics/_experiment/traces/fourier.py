@@ -17,6 +17,8 @@ Array = NDArray[Any]
 MAX_PRODUCT = 200_000_000  # of times and frequencies
 _TAPER = 0.1  # of the window, at each end
 _PULSE = 0.02  # of the peak
+_ECHO = 0.05  # of the peak; the back face of quartz returns 0.11
+_MOST_PEAKS = 50  # that are tried as an echo
 _FEWEST = 8  # numbers from which a level is judged
 _BLOCK = 1_000_000
 
@@ -35,7 +37,7 @@ class Window:
         return np.sin(np.pi / 2 * np.clip(edge, 0, 1)) ** 2
 
     def __str__(self) -> str:
-        return f"{self.start:.6g}:{self.stop:.6g} ps, with cosine edges of {self.rise:.3g} and {self.fall:.3g} ps"
+        return f"{self.start + 0:.6g}:{self.stop:.6g} ps, with cosine edges of {self.rise:.3g} and {self.fall:.3g} ps"
 
 
 class Spectrum(NamedTuple):
@@ -59,11 +61,24 @@ def pulse(trace: Trace) -> Array:
     return size > np.maximum(_PULSE * size.max(axis=0), 5 * np.nan_to_num(noise_level(trace)))
 
 
-def share_cut(trace: Trace, window: Window) -> float:
-    """The largest field that the window takes from the pulse, over the peak; 0 if it is negligible."""
+def echo(trace: Trace) -> tuple[float, float] | None:
+    """The times of the pulse, and of the strongest later one that has a quiet stretch before it."""
+    size = abs(trace.fields - np.median(trace.fields, axis=0)).max(axis=1)
+    first = int(size.argmax())
+    peaks = np.flatnonzero((size >= np.roll(size, 1)) & (size >= np.roll(size, -1)) & pulse(trace).any(axis=1))
+    peaks = peaks[(peaks > first) & (size[peaks] > _ECHO * size[first])]
+    for later in peaks[np.argsort(-size[peaks])][:_MOST_PEAKS]:
+        third = (later - first) // 3
+        if third >= _FEWEST / 2 and 3 * size[first + third : later - third].max() < size[later]:
+            return trace.time[first], trace.time[later]
+    return None
+
+
+def share(trace: Trace, weights: Array) -> float:
+    """The largest field of the pulse, times these weights, over its peak; 0 if that is negligible."""
     size = abs(trace.fields - np.median(trace.fields, axis=0))
-    share = (size * pulse(trace) * (1 - window(trace.time))[:, None]).max() / (size.max() or 1)
-    return float(share) if share > _PULSE else 0.0
+    found = (size * pulse(trace) * weights[:, None]).max() / (size.max() or 1)
+    return float(found) if found > _PULSE else 0.0
 
 
 def noise_level(trace: Trace) -> Array:

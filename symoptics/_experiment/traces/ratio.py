@@ -11,7 +11,7 @@ from symoptics._base.warning import warn
 from symoptics._experiment import units
 from symoptics._experiment.data.geometry import geometry_statements
 from symoptics._experiment.files.sheet import MAX_ROWS, Line
-from symoptics._experiment.lab.settings import KINDS, checked
+from symoptics._experiment.lab.settings import KINDS, checked, single
 from symoptics._experiment.parse_quantity import plain
 from symoptics._experiment.traces import fourier
 from symoptics._experiment.traces.fourier import Array, Spectrum, Window
@@ -57,6 +57,7 @@ def read_traces(
     time_unit: str | None = None,
     window: Any = None,
     frequency: Any = None,
+    fluence: Any = None,
 ) -> SpectrumTable:
     """Turn time traces of the probe's field into a spectrum for `read_measurement`.
 
@@ -74,6 +75,8 @@ def read_traces(
         Such as "2:11 ps", on the files' own time axis. By default, the times that both traces cover.
     frequency : str or pint.Quantity, optional
         By default, the band in which the reference stands above its noise.
+    fluence : str or pint.Quantity, optional
+        That of the pump. It becomes a column, so that a list of such tables is a fluence series.
 
     Returns
     -------
@@ -89,7 +92,7 @@ def read_traces(
     >>> table["t_ratio_re"].round(6)
     array([0.9, 0.9])
     """
-    table = transformed(reference, pumped, measured, difference, time_unit, window, frequency).table
+    table = transformed(reference, pumped, measured, difference, time_unit, window, frequency, fluence).table
     result = SpectrumTable({name: np.array(values) for column in table.columns for name, values in column.parts()})
     result.settings = dict(table.settings)
     return result
@@ -103,6 +106,7 @@ def transformed(
     time_unit: str | None,
     span: Any,
     asked: Any,
+    fluence: Any,
     spell: Callable[[str], str] = str,
 ) -> Transformed:
     if measured not in ("r", "t"):
@@ -133,6 +137,9 @@ def transformed(
     columns = [Column("frequency", frequency[:, None], "THz"), Column(f"{measured}_ratio", quotient + bool(difference))]
     columns += [Column("uncertainty", uncertainty)] if np.isfinite(uncertainty).all() else []
     columns += [] if delays is None else [Column("delay", np.round(delays, 12), "ps")]
+    if fluence is not None:
+        level = single(spell("fluence"), checked(spell("fluence"), fluence, *KINDS["F"])) / units.MJ_PER_CM2
+        columns.append(Column("fluence", np.array(float(f"{level:.15g}")), "mJ/cm^2"))
     shape = (len(frequency), 1 if delays is None else len(delays))
     columns = [replace(column, values=np.broadcast_to(column.values, shape).T.ravel()) for column in columns]
     record = {
@@ -184,9 +191,21 @@ def _window(pair: tuple[Trace, Trace], span: Any, spell: Callable[[str], str]) -
         if wanted[0] < start - step or wanted[1] > stop + step:
             warn(f"the window is shortened, since the traces share only {covered}")
     window = fourier.window_around(pair[0], float(start), float(stop))
-    if share := max(fourier.share_cut(trace, window) for trace in pair):
-        warn(f"the window cuts the pulse where it has {share:.0%} of its peak; unless that is an echo, widen it")
+    _warn_of_window(pair, window, spell)
     return window
+
+
+def _warn_of_window(pair: tuple[Trace, Trace], window: Window, spell: Callable[[str], str]) -> None:
+    """It should hold all of the pulse, and none of an echo."""
+    times = fourier.echo(pair[0])
+    between = np.inf if times is None else sum(times) / 2
+    if cut := max(fourier.share(trace, (1 - window(trace.time)) * (trace.time < between)) for trace in pair):
+        warn(f"the window cuts the pulse where it has {cut:.0%} of its peak; unless that is an echo, widen it")
+    if times and (kept := fourier.share(pair[0], window(pair[0].time) * (pair[0].time >= between))):
+        warn(
+            f"the window holds a second pulse at {times[1]:.4g} ps, with {kept:.0%} of the peak; if it is the echo of "
+            f"a substrate that the model will lack, end {spell('window')} before it"
+        )
 
 
 def _clear(reference: Spectrum, floor: Array) -> Array:

@@ -123,6 +123,10 @@ def _of_sheet(sheet: Sheet) -> dict[str, Trace]:
     stated = (re.search(r"(?i)\btime(?:[ _]unit)? ?(?:[:=(\[/]|in) ?([fpn]?s)\b", line) for line in remarks)
     unit = first.unit or next((match[1].lower() for match in stated if match), "")
     if is_map:
+        for other in sorted({item.unit for item in others} - {"", unit}):
+            raise InputError(
+                f"{sheet.source}: the columns of a map are delays in the unit of time, not {quoted(other)}"
+            )
         delays = np.array([np.nan if label is None else label[0] for label in labels])
         return {"": Trace(sheet.source, time, unit, np.transpose(columns), delays, remarks=remarks)}
     return {
@@ -174,7 +178,11 @@ def _in_ps(trace: Trace, otherwise: str, option: str | None, spell: Callable[[st
     """In rising order, and without the empty rows at its ends."""
     convert = units.conversion(trace.unit or otherwise, units.TIME)
     if convert is None:
-        raise InputError(f"{trace.source}: {quoted(trace.unit)} is no unit of time; convert the first column to ps")
+        stage = ": a delay stage that is passed twice adds 6.671 ps a millimetre"
+        hint = stage * bool(units.conversion(trace.unit, units.LENGTH))
+        raise InputError(
+            f"{trace.source}: {quoted(trace.unit)} is no unit of time; convert the first column to ps{hint}"
+        )
     if option and abs((units.ratio_of(option, trace.unit or option) or 0) - 1) > 1e-9:
         raise InputError(f"{trace.source} is in {trace.unit}, which {spell('time_unit')} {option} contradicts")
     if np.iscomplexobj(trace.time) or np.iscomplexobj(trace.fields):

@@ -12,6 +12,7 @@ from symoptics._numerics.formulas.quadrature import FULL, nodes_for
 from symoptics._numerics.kernel.from_sympy import Function, as_complex
 
 NODES = nodes_for(FULL)
+_TOLERANCE = 10.0**-FULL / 5  # with a margin, since a march cannot go back to refine a panel
 # A shape that is not rational may hide a narrow layer between nodes. The exact kernel's own series know how far to go.
 _ANY_SHAPE = '''
 def least_depth(shape: Complexes) -> float:
@@ -43,7 +44,7 @@ def depth_routines(iterated: IteratedIntegrals, series_arguments: Sequence[str] 
         "LINKS": len(iterated.links),
         "NESTING": iterated.nesting,
     }
-    settings |= {"NODES": NODES, "TABLE_SIZE": NODES**2, "TOLERANCE_OF_PANEL": 10.0**-FULL}
+    settings |= {"NODES": NODES, "TABLE_SIZE": NODES**2, "TOLERANCE_OF_PANEL": _TOLERANCE}
     settings["SAMPLE_SIZE"] = NODES * (len(iterated.sources) + len(iterated.links))
     return [
         *(f"{name} = {value}" for name, value in settings.items()),

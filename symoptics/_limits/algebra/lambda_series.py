@@ -18,7 +18,7 @@ from symoptics._limits.algebra.singular_points import regular_form
 from symoptics._model.branches.lossy import Lossy
 from symoptics._model.branches.root_near import RootNear
 from symoptics._model.branches.wave_root import WaveRoot
-from symoptics._model.symbols import eta
+from symoptics._model.symbols import eta, thickness
 
 Order: TypeAlias = Any
 """A power of λ: a Fraction, or math.inf. Type checkers cannot do arithmetic on that union."""
@@ -193,6 +193,9 @@ def _taylor_series(call: sp.Expr, argument: Series, span: Order) -> Series:
 
 def _logarithm(value: sp.Expr) -> sp.Expr:
     """With −ln f for ln(1/f), so that an order is a polynomial in one logarithm."""
+    for factor in sp.Mul.make_args(value):
+        if isinstance(factor, sp.exp) and factor.args[0].subs(thickness, 1).is_real:
+            return factor.args[0] + _logarithm(value / factor)
     top, bottom = sp.fraction(value)
     return sp.log(top) - sp.log(bottom) if top.is_positive else sp.log(value)
 

@@ -2,7 +2,7 @@
 
 `samples` has a row of NODES values for each source, then one for each integral: m is a polynomial in earlier rows.
 
-The nodes, the tolerance and the Galerkin method are those of `_numerics/formulas/quadrature.py`. That solves all panels
+The nodes and the Galerkin method are those of `_numerics/formulas/quadrature.py`. That solves all panels
 of many points at once, in any precision. This marches up from depth at one point, and is tested against it.
 """
 
