@@ -65,7 +65,7 @@ def test_a_map_goes_through_to_the_plots(tmp_path, monkeypatch, capsys):
     assert run(["spectrum", "a", "b", "--measured", "t", "--time-unit", "ps", "-o", "s.csv", "--plot", "s.png"]) == 0
     sample = ["--profile", "uniform", "--index", "2", "--thickness", "50 nm"]
     assert run(["invert", "s.csv", *sample, "-o", "out.csv", "--plot", "map.png"]) == 0
-    assert set(so.read_measurement("s.csv", index=2, thickness="50 nm").delay) == {0.2, 4.5}
+    assert set(so.read_measurement("s.csv", index=2, thickness="50 nm", substrate=1).delay) == {0.2, 4.5}
     assert "# window: 0:19.95 ps" in (tmp_path / "out.csv").read_text() and (tmp_path / "map.png").stat().st_size
     assert run(["invert", "a", *sample]) == 2 and "symoptics spectrum" in capsys.readouterr().err
 

@@ -134,7 +134,7 @@ def test_terminal_and_jupyter():
         assert max(map(len, str(subject).splitlines())) <= 104
         assert r"$$\Sigma = " in subject._repr_markdown_()
     for subject in (d, form):  # the result stands first, under the title
-        assert r"\Sigma = " in subject._repr_markdown_().split("$$")[1]
+        assert subject._repr_markdown_().split("$$")[1].removeprefix(r"\begin{aligned} ").startswith(r"\Sigma")
 
 
 def test_derive_command(tmp_path, capsys):

@@ -25,7 +25,8 @@ from symoptics._experiment.lab.excitation import SCALES, require_gain
 
 MAX_ROWS = 20_000
 FLUENCE_UNIT = "mJ/cm^2"
-_NOISELESS = 1e-9  # a smaller scatter is that of the search and of print, not of a measurement
+_NOISELESS = 1e-4  # of the signal; a smaller scatter is that of a simulation
+_OVERSTATED = 0.1  # below this reduced chi-squared, the residuals say nothing of the stated noise
 _MOST_DIGITS = 15  # of a double
 _UNLIKELY = 1e-4
 _LEAST_SCATTER = 1e-13  # rounding, for data that have no noise
@@ -116,7 +117,8 @@ def fit_series(
     scatter = float(np.sqrt(np.sum(abs(misfit) ** 2) / freedom))
     weighted = measurement.uncertainty is not None
     variance = 1.0 if weighted else max(scatter, _LEAST_SCATTER) ** 2
-    repeats = correlation_length(best.residuals, rows["fluence"]) if scatter > _NOISELESS else 1.0
+    noisy = scatter > _NOISELESS * np.median(abs(rows["ratio"] - 1)) and best.cost > _OVERSTATED * freedom * variance
+    repeats = correlation_length(best.residuals, rows["fluence"]) if noisy else 1.0
     stderr, chi_F_stderr = standard_errors(problem, best, rivals, variance, repeats)
     estimates = {
         scale: Estimate(float(value), float(error), FLUENCE_UNIT, bool(error < VAGUE * value))

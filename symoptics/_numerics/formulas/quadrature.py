@@ -132,6 +132,10 @@ def integrate_precisely(iterated: IteratedIntegrals, point: tuple[Any, ...], dig
     return {link.surface: value.value[0] for link, value in zip(iterated.links, found, strict=True)}
 
 
+def _in_numpy(formula: sp.Basic) -> bool:
+    return all(isinstance(call, _IN_NUMPY) for call in formula.atoms(sp.Function))
+
+
 class _Formulas:
     def __init__(self, iterated: IteratedIntegrals) -> None:
         import scipy.special
@@ -149,7 +153,7 @@ class _Formulas:
             test: test.func(sp.re(test.lhs - test.rhs, evaluate=False), 0, evaluate=False)
             for test in formulas.atoms(sp.Rel)
         }
-        in_numpy = all(isinstance(call, _IN_NUMPY) for call in formulas.atoms(sp.Function))
+        in_numpy = _in_numpy(formulas)
         sources = [
             well_conditioned(formula) if in_numpy and not real else formula.xreplace(real) for formula in formulas
         ]
@@ -157,11 +161,11 @@ class _Formulas:
         self.precise_sources = sp.lambdify(arguments, sources, "mpmath", dummify=True)
         self.exponents = sp.lambdify(arguments, [e for e in exponents if e.has(x)], modules, dummify=True)
         # For p polarization a source may have the permittivity as its denominator.
-        below = [power.base for power in formulas.atoms(sp.Pow) if power.exp.is_negative]
+        below = [power.base for power in formulas.atoms(sp.Pow) if power.exp.is_negative and _in_numpy(power.base)]
         if iterated.inputs:
             singular = [part for part in below if part.has(eps) and part.has(x)][:1]
         else:  # for `sympy.N`: eps is a complex number by now, and an inner integral may be a logarithm
-            singular = [*below, *(call.args[0] for call in formulas.atoms(sp.log))]
+            singular = [*below, *(call.args[0] for call in formulas.atoms(sp.log) if _in_numpy(call))]
             singular = [part for part in singular if part.has(x) and part.has(sp.I)]
         self.permittivities = [sp.lambdify(arguments, part, modules, dummify=True) for part in singular]
         self.used = [formulas.has(name) or iterated.end.has(name) for name in iterated.inputs]
