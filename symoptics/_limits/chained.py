@@ -28,7 +28,7 @@ def limit_of(parent: Expansion, scaling: Scaling, terms: int, below: Order | Non
     scaled = Scaled(parent.profile, parent.polarization, scaling)
     values = {name: scaled.values[name] for name in (kappa, eps, deps, eta) if scaled.order[name]} | scaled.shape_values
     # Names that the scaling leaves alone stay as they are.
-    changed = {line.lhs: line.rhs for line in parent.named if parent.unfold(line.lhs).has(*values)}
+    changed = {line.lhs: line.rhs for line in parent.named if parent.depends_on(line.lhs, *values)}
     total = unfolded(sp.Add(*parent.terms), changed)
     if not total.has(*values):
         raise NoExpansion(scaling, "this form does not depend on what is scaled")

@@ -162,6 +162,9 @@ class Expansion:
         """The chain that the coefficients need in floating point."""
         return self.chain(*self.stable_terms, *self.from_departure.values())
 
+    def depends_on(self, name: sp.Expr, *symbols: sp.Symbol) -> bool:
+        return any(line.rhs.has(*symbols) for line in self.needed_by(name))
+
     def unfold(self, expression: sp.Basic) -> sp.Basic:
         """The expression in the model's symbols alone."""
         return unfolded(expression, rules(*self.named))

@@ -23,7 +23,7 @@ _Z, _FIRST = sp.Dummy("z"), sp.Dummy("z_0")
 
 def inverse(form: Expansion) -> sp.Expr:
     """In the form's named quantities."""
-    changing = {line.lhs: line.rhs for line in form.named if form.unfold(line.lhs).has(deps)}
+    changing = {line.lhs: line.rhs for line in form.named if form.depends_on(line.lhs, deps)}
     terms = [unfolded(term, changing) for term in form.terms]
     roots = [root for root in sp.Tuple(*terms).atoms(RootNear) if root.has(deps)]
     in_z = _Z
@@ -31,7 +31,8 @@ def inverse(form: Expansion) -> sp.Expr:
         in_z = (_Z**2 - roots[0].args[0].subs(deps, 0)) / slope
         terms = [term.xreplace({roots[0]: _Z}) for term in terms]
     leading, *rest = (term.xreplace({deps: in_z}) for term in terms)
-    a = factored(leading.diff(_Z))
+    rational = not any(part.has(_Z) for part in sp.Tuple(leading, *rest).atoms(sp.Function, sp.Integral))
+    a = factored(leading.diff(_Z)) if rational else sp.S.Zero
     if a == 0 or a.has(_Z) or not all(term.is_rational_function(_Z) for term in rest):
         raise InputError(
             f"the form {form.regime} has no inverse in closed form: its first term is linear neither in deps nor in "

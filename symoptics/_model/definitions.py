@@ -10,6 +10,7 @@ from symoptics._model.symbols import MODEL, fresh, x
 
 _MAX_FACTORED = 60  # operations; factoring a larger expression is slow, and does not make it readable
 _MAX_POWER = 6  # factoring expands each power first
+_LEFT_AS_WRITTEN = (sp.Rel, sp.Abs, sp.re, sp.im)
 
 
 class Definitions(dict[sp.Expr, sp.Expr]):
@@ -103,12 +104,12 @@ def residual(expression: sp.Expr) -> sp.Expr:
 
 
 def rewritten(formula: sp.Basic, rule: Mapping[sp.Basic, sp.Basic]) -> sp.Basic:
-    """As `xreplace`, but a relation is not decided, and a modulus does not split every symbol into two parts."""
-    if formula in rule or not formula.has(sp.Rel, sp.Abs, sp.re, sp.im) or formula.is_Piecewise:
+    """As `xreplace`, but a relation is not decided, and a modulus does not split every symbol into two parts.
+
+    Nor is the argument of a polylogarithm simplified to see if it is 1, on which SymPy can spend a minute.
+    """
+    if formula in rule or not formula.has(*_LEFT_AS_WRITTEN, sp.polylog) or formula.is_Piecewise:
         return formula.xreplace(rule)
-    parts = (rewritten(part, rule) for part in formula.args)
-    return (
-        formula.func(*parts, evaluate=False)
-        if isinstance(formula, sp.Rel | sp.Abs | sp.re | sp.im)
-        else formula.func(*parts)
-    )
+    parts = [rewritten(part, rule) for part in formula.args]
+    held = isinstance(formula, _LEFT_AS_WRITTEN) or (isinstance(formula, sp.polylog) and not parts[1].is_number)
+    return formula.func(*parts, evaluate=False) if held else formula.func(*parts)

@@ -115,3 +115,15 @@ def test_a_second_limit_states_what_it_is_expanded_in():
 def test_a_trilogarithm_at_minus_one_is_written_with_zeta():
     form = so.derive("E/(1+E)", absorption="three_photon").limit({"f_3pa": 1, "kappa": 1}, 3)
     assert form.Sigma.has(sp.zeta(3)) and not form.Sigma.has(sp.dirichlet_eta)
+
+
+def test_a_closed_form_too_long_to_read_stays_an_integral():
+    form = so.derive("E", absorption="three_photon").limit("long_wavelength", 2)
+    assert sp.count_ops(form.Sigma) < 100 and form.Sigma.has(sp.Integral)
+    assert form.verify().passed
+
+
+def test_nested_integrals_over_pieces_lambdify():
+    form = so.derive("step(d - x)*u", polarization="p", positive=["d"]).limit("long_wavelength", 2)
+    point = POINT | {"beta": 0.4, "d": 0.7}
+    assert so.lambdify(form.Sigma)(**point) == pytest.approx(form.evaluate(**point).Sigma, rel=1e-10)

@@ -30,6 +30,7 @@ from symoptics._model.profiles.rational import rational_shape, y
 from symoptics._model.symbols import u, x
 
 _MAX_PARTS = 600  # monomials of one closed form; nobody would read more
+_MAX_PARTS_WITH_ROOTS = 100  # each is far longer, once its roots are written out
 _MAX_POWER = 24
 
 
@@ -77,12 +78,12 @@ class Integrator:
             scale, integrand = sp.factor(self._in_variable(shape)).as_independent(t, as_Add=False)
         except NoClosedForm:
             return None
-        top, bottom = sp.fraction(sp.cancel(integrand * change.y.diff(t) / change.y))
-        whole, rest = sp.div(top, bottom, t)
-        primitive, logarithmic = ratint_ratpart(rest, bottom, t) if sp.degree(bottom, t) else (sp.S.Zero, 0)
-        if logarithmic != 0:
+        integrand *= change.y.diff(t) / change.y
+        # With numbers for its parameters, a logarithm shows in a hundredth of the time.
+        if _rational_primitive(integrand.xreplace(_generic(integrand.free_symbols - {t})), t) is None:
             return None
-        primitive += sp.Poly(whole, t).integrate().as_expr()
+        if (primitive := _rational_primitive(integrand, t)) is None:
+            return None
         top, bottom = sp.fraction(sp.cancel(primitive.subs(t, change.value(sp.S.One, root)) - primitive.subs(t, 0)))
         radicand = sp.factor(change.radicand.subs(y, 1))
         law = root**change.index - radicand
@@ -105,7 +106,7 @@ class Integrator:
             found -= self._at_back(found) * self.echo(damping)
         groups = found.grouped(lambda atom: self._varies(atom) or atom in self._backs).items()
         found = Polynomial.sum(c * Polynomial([(part, 1)]) for part, c in groups if not c.vanishes())
-        if len(found.terms) > _MAX_PARTS:
+        if len(found.terms) > (_MAX_PARTS if self._change.index == 1 else _MAX_PARTS_WITH_ROOTS):
             raise TooLarge
         return found
 
@@ -115,8 +116,7 @@ class Integrator:
         poles = {atom: 1 / (1 + p * self._fractions.t) for atom, p in self._fractions.poles.items()}
         poles |= {atom: 1 / line for atom, line in self.tails.lines.items()}
         atoms = {atom: atom.xreplace(poles) for atom in function.atoms()}
-        symbols = sorted(sp.Tuple(*atoms.values()).free_symbols, key=sp.default_sort_key)
-        point = {symbol: sp.Rational(1009 + 62 * k * k, 733 + 37 * k) for k, symbol in enumerate(symbols)}
+        point = _generic(sp.Tuple(*atoms.values()).free_symbols)
         values = {atom: Polynomial.of(formula.xreplace(point)) for atom, formula in atoms.items()}
         return sp.cancel(function.replaced(values).expression())
 
@@ -365,6 +365,20 @@ class Integrator:
             return bool(p.xreplace(self._constants).is_positive if self._film else p.xreplace(self._constants).is_real)
 
         return sp.S.Zero if value == 0 or (poles and all(map(stays_right, poles))) else self._define("W", value)
+
+
+def _generic(symbols: set[sp.Symbol]) -> dict[sp.Symbol, sp.Rational]:
+    """Rational values that have no relation to each other."""
+    ordered = sorted(symbols, key=sp.default_sort_key)
+    return {symbol: sp.Rational(1009 + 62 * k * k, 733 + 37 * k) for k, symbol in enumerate(ordered)}
+
+
+def _rational_primitive(function: sp.Expr, t: sp.Symbol) -> sp.Expr | None:
+    """None if it needs a logarithm."""
+    top, bottom = sp.fraction(sp.cancel(function))
+    whole, rest = sp.div(top, bottom, t)
+    primitive, logarithmic = ratint_ratpart(rest, bottom, t) if sp.degree(bottom, t) else (sp.S.Zero, 0)
+    return primitive + sp.Poly(whole, t).integrate().as_expr() if logarithmic == 0 else None
 
 
 def _as_sines(function: Polynomial, phases: dict[sp.Expr, sp.Expr]) -> dict[sp.Expr, Polynomial]:

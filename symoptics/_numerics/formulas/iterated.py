@@ -72,6 +72,13 @@ def iterated_of(integral: sp.Integral) -> tuple[IteratedIntegrals, sp.Symbol]:
             if node.limits[-1][1:] != (depth, end):
                 raise InputError("an inner integral must run from the variable of the one around it to the same end")
             return link(node.function, node.limits).function
+        if node.is_Piecewise:  # SymPy draws an inner integral into the pieces of the shape that multiplies it
+            terms = []
+            for piece in (piece for piece in node.args if piece.expr != 0):
+                outer, inner = piece.expr.as_independent(sp.Integral, as_Add=False)
+                alone = sp.Piecewise(*((outer if other is piece else 0, other.cond) for other in node.args))
+                terms.append(polynomial(alone, depth) * polynomial(inner, depth))
+            return sp.Add(*terms)
         if node.is_Pow:
             return polynomial(node.base, depth) ** node.exp
         nested = [part for part in node.args if part.has(sp.Integral)]
