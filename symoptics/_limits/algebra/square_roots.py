@@ -5,11 +5,14 @@ import sympy as sp
 from symoptics._limits.algebra.simplify import factored, shortest
 
 _MAX_OPERATIONS = 400  # multiplying out a larger formula could take seconds
+_MAX_DIVISORS = 6  # a sum of more fractions only grows over one denominator, and takes seconds to get there
 _MAX_ROOTS = 4  # each one doubles the denominator
 
 
 def rationalised(expression: sp.Expr) -> sp.Expr:
     """The shorter of the factored expression and its form (a + b·√q)/c. The imaginary unit counts as √−1."""
+    if len({power.base for power in expression.atoms(sp.Pow) if power.exp.is_negative}) > _MAX_DIVISORS:
+        return expression
     plain = factored(expression)
     roots: dict[sp.Expr, sp.Dummy] = {}
     others: dict[sp.Expr, sp.Dummy] = {}
