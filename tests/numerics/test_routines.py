@@ -17,6 +17,8 @@ from symoptics._model.symbols import u, x
 from symoptics._numerics.kernel import language
 from symoptics._numerics.kernel.build import describe
 from symoptics._numerics.kernel.routines import arithmetic, compensated, error_function
+from symoptics._numerics.kernel.routines.local_polynomials import economise
+from symoptics._numerics.kernel.routines.power_series import TERMS
 
 numbers = st.builds(cmath.rect, st.floats(-12, 1.2).map(lambda power: 10**power), st.floats(-3.14, 3.14))
 
@@ -116,3 +118,11 @@ def test_a_normalised_law_keeps_its_digits_at_low_fluence(law):
     inputs = {"kappa": 0.3, "eps": 4 + 1j, "deps": 2j, "n1": 1.0, "beta": 0.0}
     found = evaluator(describe(so.derive(law, absorption="linear")._profile, "s"))(inputs | {"g": 1e-15})
     assert found.Sigma == pytest.approx(complex(so.derive("exponential").reference(**inputs).Sigma), rel=1e-14, abs=0)
+
+
+def test_economisation_keeps_a_series_to_its_stated_error_in_fewer_terms():
+    series = [complex(coefficient) for coefficient in np.cumprod([1, *((2 + 1j) / np.arange(1, TERMS))])]
+    terms, dropped = economise(series, 1e-10)
+    s = np.linspace(0, 1, 200)
+    gap = abs(np.polynomial.polynomial.polyval(s, series[:terms]) - np.exp((2 + 1j) * s)).max()
+    assert terms <= 13 and dropped / 2 < gap <= dropped < 2e-10  # Taylor's series needs 19 terms

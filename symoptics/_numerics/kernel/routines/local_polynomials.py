@@ -37,6 +37,29 @@ def record_place(shape: Complexes, k: int) -> int:
     return FIRST_EDGE + int(shape[COUNTS].real) + 1 + RECORD * k
 
 
+def economise(a: Complexes, allowed: float) -> tuple[int, float]:
+    """Chebyshev economisation for 0 <= s <= 1 (Numerical Recipes, Sec. 5.11), which saves a third of the terms.
+
+    The top term goes out with a multiple of T_n(2s - 1) that is within `allowed`. Gives the terms left, and the error.
+    """
+    terms = TERMS
+    dropped = 0.0
+    leading = 0.5
+    for _ in range(1, TERMS):
+        leading *= 4.0
+    for n in range(TERMS - 1, 0, -1):
+        if not size_of(a[n]) <= allowed * leading:
+            break
+        term = a[n]
+        for k in range(n, 0, -1):
+            term *= -float(k * (2 * k - 1)) / float(2 * (n + k - 1) * (n - k + 1))
+            a[k - 1] = a[k - 1] - term
+        dropped += size_of(a[n]) / leading
+        leading *= 0.25
+        terms = n
+    return terms, dropped
+
+
 def make_polynomials(shape: Complexes) -> None:
     """From the first truncation depth to the surface. Each comes from a checked step, so none hides a buried layer."""
     series = complexes(TERMS)
@@ -64,15 +87,13 @@ def make_polynomials(shape: Complexes) -> None:
         there = top if reach * length == here - top else here - reach * length
         if there < here:
             shorten(series, (here - there) / length)
-            size = variation(series, 0, TERMS, 1.0)
-            terms = 1
+            terms, dropped = economise(series, 0.25 * ROUNDOFF * (variation(series, 0, TERMS, 1.0) + negligible))
+            size = variation(series, 0, terms, 1.0)
             place = record_place(shape, count)
-            for n in range(TERMS):
+            for n in range(terms):
                 shape[place + HEADING + n] = series[n]
-                if size_of(series[n]) > 0.25 * ROUNDOFF * (size + negligible):
-                    terms = n + 1
             shape[place] = complex(here, there)
-            shape[place + 1] = complex(float(terms), mismatch + variation(series, terms, TERMS, 1.0) + ROUNDOFF * size)
+            shape[place + 1] = complex(float(terms), mismatch + dropped + ROUNDOFF * size)
             shape[place + 2] = complex(size, min(ROUNDOFF * max(1.0, negligible / size), LOOSEST))
             count += 1
             here = there
