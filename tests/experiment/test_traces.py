@@ -137,7 +137,7 @@ def test_spectra_that_state_their_fluence_are_read_as_a_series(tmp_path, monkeyp
         tables.append(so.read_traces("off", "on", **BAND, fluence=f"{1000 * fluence} uJ/cm^2"))
         options = ["--measured", "t", "--frequency", BAND["frequency"], "--fluence", f"{fluence} mJ/cm^2"]
         assert run(["spectrum", "off", "on", *options, "-o", f"{fluence}.csv"]) == 0
-    for sources in (tables, ["16.csv", "2.csv"]):
+    for sources in (tables, [tables[0], dict(reversed(tables[1].items()))], ["16.csv", "2.csv"]):
         series = so.read_measurement(sources, **sample)
         assert series.fluence.tolist() == [2] * 7 + [16] * 7
         assert series.ratio == pytest.approx(1 / (1 + series.fluence / 50))

@@ -5,6 +5,7 @@ import cmath
 from fractions import Fraction
 
 import mpmath as mp
+import numpy as np
 import pytest
 import sympy as sp
 from hypothesis import given

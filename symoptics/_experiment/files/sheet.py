@@ -72,19 +72,22 @@ class Sheet:
 
 
 def joined(sheets: Sequence[Sheet]) -> Sheet:
-    """The rows of sheets that have the same headings. What any of them states holds for all."""
+    """The rows of sheets that have the same quantities, in any order. What any of them states holds for all."""
     first = sheets[0]
     if len(sheets) == 1:
         return first
     for other in sheets:
-        if other.headings != first.headings or (other.lines is None) != (first.lines is None):
+        differing = set(first.headings) ^ set(other.headings)
+        doubtful = differing | {item for item in other.headings if other.headings.count(item) > 1}
+        if any(item.known for item in doubtful) or (other.lines is None) != (first.lines is None):
             raise InputError(f"{first.source} and {other.source} differ in their headings, units or kind of file")
     if sum(map(len, sheets)) > MAX_ROWS:
         raise InputError(f"together, the {len(sheets)} tables have more than the limit of {MAX_ROWS} rows")
-    columns = [_in_turn(parts) for parts in zip(*(sheet.columns for sheet in sheets), strict=True)]
+    headings = [item for item in first.headings if all(item in sheet.headings for sheet in sheets)]
+    columns = [_in_turn([sheet.columns[sheet.headings.index(item)] for sheet in sheets]) for item in headings]
     lines = None if first.lines is None else [line for sheet in sheets for line in sheet.lines or ()]
     remarks = list(dict.fromkeys(remark for sheet in sheets for remark in sheet.remarks))
-    return Sheet(f"{first.source} with {len(sheets) - 1} more", first.headings, columns, lines, remarks, sheets)
+    return Sheet(f"{first.source} with {len(sheets) - 1} more", headings, columns, lines, remarks, sheets)
 
 
 def _in_turn(parts: Sequence[Any]) -> Any:
