@@ -3,6 +3,7 @@
 import _thread
 import multiprocessing
 import pickle
+import signal
 import threading
 import tracemalloc
 from concurrent.futures import ThreadPoolExecutor
@@ -116,7 +117,9 @@ def test_memory_is_little_more_than_the_results(saturable):
     assert 1 <= peak / (88 * 500_000) < 1.15
 
 
-def test_an_interrupt_stops_every_thread(saturable, monkeypatch):
+def test_an_interrupt_stops_every_thread(saturable, monkeypatch, request):
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell's background job ignores it
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, before))
     advance, calls = threads._Workspace.advance, []
 
     def interrupting(*arguments):
