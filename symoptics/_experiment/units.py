@@ -190,3 +190,8 @@ def conductivity(eps: Any, frequency: Any) -> Any:
     """The inverse of `permittivity`."""
     with np.errstate(all="ignore"):
         return -2j * np.pi * EPSILON_0 * frequency * eps
+
+
+def as_typed(values: Any) -> Any:
+    """Undo the rounding of the way to SI and back, so that 0.68 in a file is 0.68 in the results."""
+    return np.array([float(f"{value:.15g}") for value in values])

@@ -13,6 +13,7 @@ from symoptics._limits.expansion import Condition, Expansion
 from symoptics._limits.regimes import Scaling
 from symoptics._limits.riccati import NoExpansion, Scaled, much, with_result, written
 from symoptics._model.definitions import tidy, unfolded
+from symoptics._model.profiles.validation import singular_bases
 from symoptics._model.steps import Step, equation
 from symoptics._model.symbols import deps, eps, eta, kappa
 from symoptics._numerics.formulas.precise import formula_value
@@ -70,9 +71,8 @@ def limit_of(parent: Expansion, scaling: Scaling, terms: int, below: Order | Non
 def _assumed(total: sp.Expr, values: dict, unit: Order) -> Iterator[Condition]:
     """A scaled input must outweigh what stands beside it in a function or a divisor, as in ln(1 + f·exp(−ℓ))."""
     calls = [call for call in total.atoms(sp.Function) if not isinstance(call, BRANCHES)]
-    divisors = [power.base for power in total.atoms(sp.Pow) if not (power.exp.is_Integer and power.exp > 0)]
     # The argument of a function stands beside 1, unless it is a sum already.
-    sums = [z if z.is_Add else 1 + z for z in (call.args[-1] for call in calls)] + divisors
+    sums = [z if z.is_Add else 1 + z for z in (call.args[-1] for call in calls)] + singular_bases(total)
     ratios = set()
     for terms in (part.args for part in sums if part.is_Add and part.has(*values)):
         with suppress(Irregular, TooLarge):

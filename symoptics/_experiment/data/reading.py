@@ -18,7 +18,7 @@ from symoptics._experiment.files.sheet import Sheet, joined, sheet_of_columns
 from symoptics._experiment.lab.settings import KINDS, WHOLE_MEDIA, Settings, single
 from symoptics._experiment.lab.stack import STACK, stack_record
 from symoptics._experiment.lab.to_dimensionless import engine_inputs
-from symoptics._experiment.units import MJ_PER_CM2, PS, THZ
+from symoptics._experiment.units import MJ_PER_CM2, PS, THZ, as_typed
 
 TIME_CONVENTIONS = ("physics", "engineering", "engineering-ratio")
 
@@ -133,8 +133,8 @@ def load(
     record |= {name.removesuffix("_material"): text for name, (_, text) in stated.items() if name != "polarization"}
     record |= {"window": "; ".join(windows)} if (windows := _said(sheet, "window")) else {}
     return Measurement(
-        _tidy(found["frequency"] / THZ),
-        _tidy(found["fluence"] / MJ_PER_CM2) if "fluence" in found else None,
+        as_typed(found["frequency"] / THZ),
+        as_typed(found["fluence"] / MJ_PER_CM2) if "fluence" in found else None,
         measured,
         found[stem] + stem.startswith("d"),
         found.get("uncertainty"),
@@ -143,7 +143,7 @@ def load(
         series,
         found.get("sigma"),
         stated["polarization"][0] if "polarization" in stated else None,
-        _tidy(found["delay"] / PS) if "delay" in found else None,
+        as_typed(found["delay"] / PS) if "delay" in found else None,
         found.get("phase"),
     )
 
@@ -192,8 +192,3 @@ def _arranged(frequency: NDArray[Any], levels: list[NDArray[Any]]) -> tuple[NDAr
     starts = np.flatnonzero(backwards | steps[1:].any(axis=0)) + 1
     edges = [0, *starts.tolist(), len(order)]
     return order, [slice(*edges[i : i + 2]) for i in range(len(edges) - 1)]
-
-
-def _tidy(values: NDArray[Any]) -> NDArray[Any]:
-    """Undo the rounding of the way to SI and back, so that 0.68 in the file is 0.68 in the results."""
-    return np.array([float(f"{value:.15g}") for value in values])

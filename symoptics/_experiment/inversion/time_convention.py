@@ -76,9 +76,10 @@ def _signs(forward: Forward, measurement: Measurement, inputs: Mapping[str, Arra
     known = np.isfinite(ratio * response.unpumped)
     bad = gain(forward.profile, inputs, roots.deps, margin) | np.isnan(roots.deps)
     change = -1j * roots.deps * inputs["kappa"]  # proportional to the photoconductivity
-    for rows in measurement._series if measurement.uncertainty is not None else ():
-        blur = (margin / abs(roots.deps))[rows]  # the edges of a band can be so noisy that they decide its shape
-        change[rows][blur > _NOISY * np.median(np.nan_to_num(blur, nan=np.inf))] = np.nan
+    if measurement.uncertainty is not None:  # the edges of a band can be so noisy that they decide its shape
+        blur = margin / abs(roots.deps)
+        for rows in measurement._series:
+            change[rows][blur[rows] > _NOISY * np.median(np.nan_to_num(blur[rows], nan=np.inf))] = np.nan
     strongest = max(measurement._series, key=lambda rows: np.nansum(abs(ratio[rows] - 1)))
     spectrum = change[strongest][np.isfinite(change[strongest])]
     varies = spectrum.size and abs(spectrum - spectrum[0]).max() > 0.5 * abs(spectrum).max()

@@ -55,15 +55,20 @@ def window_around(reference: Trace, start: float, stop: float) -> Window:
     return Window(start, stop, *np.clip(room, longest / 4, longest))
 
 
+def _size(trace: Trace) -> Array:
+    """Of the field, without its offset."""
+    return abs(trace.fields - np.median(trace.fields, axis=0))
+
+
 def pulse(trace: Trace) -> Array:
     """Where the field stands clear of the noise, and is not negligible."""
-    size = abs(trace.fields - np.median(trace.fields, axis=0))
+    size = _size(trace)
     return size > np.maximum(_PULSE * size.max(axis=0), 5 * np.nan_to_num(noise_level(trace)))
 
 
 def echo(trace: Trace) -> tuple[float, float] | None:
     """The times of the pulse, and of the strongest later one that has a quiet stretch before it."""
-    size = abs(trace.fields - np.median(trace.fields, axis=0)).max(axis=1)
+    size = _size(trace).max(axis=1)
     first = int(size.argmax())
     peaks = np.flatnonzero((size >= np.roll(size, 1)) & (size >= np.roll(size, -1)) & pulse(trace).any(axis=1))
     peaks = peaks[(peaks > first) & (size[peaks] > _ECHO * size[first])]
@@ -76,7 +81,7 @@ def echo(trace: Trace) -> tuple[float, float] | None:
 
 def share(trace: Trace, weights: Array) -> float:
     """The largest field of the pulse, times these weights, over its peak; 0 if that is negligible."""
-    size = abs(trace.fields - np.median(trace.fields, axis=0))
+    size = _size(trace)
     found = (size * pulse(trace) * weights[:, None]).max() / (size.max() or 1)
     return float(found) if found > _PULSE else 0.0
 

@@ -139,7 +139,7 @@ def transformed(
     columns += [] if delays is None else [Column("delay", np.round(delays, 12), "ps")]
     if fluence is not None:
         level = single(spell("fluence"), checked(spell("fluence"), fluence, *KINDS["F"])) / units.MJ_PER_CM2
-        columns.append(Column("fluence", np.array(float(f"{level:.15g}")), "mJ/cm^2"))
+        columns.append(Column("fluence", units.as_typed([level]), "mJ/cm^2"))
     shape = (len(frequency), 1 if delays is None else len(delays))
     columns = [replace(column, values=np.broadcast_to(column.values, shape).T.ravel()) for column in columns]
     record = {
@@ -222,7 +222,7 @@ def _asked(asked: Any, nyquist: float, spell: Callable[[str], str]) -> Array:
     frequency = np.ravel(checked(spell("frequency"), asked, *KINDS["frequency"])) / units.THZ
     if not (frequency <= nyquist).all():
         raise InputError(f"the time step resolves frequencies up to {nyquist:.4g} THz, not {frequency.max():.4g} THz")
-    return np.array([float(f"{value:.15g}") for value in frequency])
+    return units.as_typed(frequency)
 
 
 def _warn_if_mistaken(quotient: Array, difference: bool, spell: Callable[[str], str]) -> None:

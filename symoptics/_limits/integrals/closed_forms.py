@@ -79,7 +79,7 @@ class Integrator:
         except NoClosedForm:
             return None
         integrand *= change.y.diff(t) / change.y
-        # With numbers for its parameters, a logarithm shows in a hundredth of the time.
+        # With numbers for its parameters, a logarithm shows far sooner.
         if _rational_primitive(integrand.xreplace(_generic(integrand.free_symbols - {t})), t) is None:
             return None
         if (primitive := _rational_primitive(integrand, t)) is None:

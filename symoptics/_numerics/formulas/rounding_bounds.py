@@ -28,7 +28,7 @@ PARTS = (sp.Abs, sp.re, sp.im, sp.conjugate)
 ARGUMENTS = Z, _GUIDE = sp.symbols("z guide", cls=sp.Dummy)
 
 _SPECIAL = (sp.erf, sp.erfc, sp.polylog)
-_SPECIAL_ROUNDOFFS = 40  # the most that their routines were seen to lose
+_SPECIAL_ROUNDOFFS = 40  # allowed for their routines: about 4e-15
 _TINY = 1e-300
 
 
